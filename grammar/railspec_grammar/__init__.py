@@ -1,0 +1,1 @@
+"""The syntax of .rail files, for the compiler and for editors."""

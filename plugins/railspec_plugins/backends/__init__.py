@@ -1,0 +1,1 @@
+"""The back-ends. Each solves one or more forms, and knows nothing of railways."""

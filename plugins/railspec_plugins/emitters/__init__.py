@@ -1,0 +1,1 @@
+"""The emitters, which turn a report into files."""

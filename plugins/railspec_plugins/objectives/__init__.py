@@ -1,0 +1,1 @@
+"""The objectives that the language reference lists as metrics."""
