@@ -1,0 +1,6 @@
+"""Tools for making timetables, which kinds share with each other and with the compiler."""
+
+from railspec.planning.rosters import link_trains
+from railspec.planning.trains import make_train, mirrored, return_train
+
+__all__ = ["link_trains", "make_train", "mirrored", "return_train"]
