@@ -1,0 +1,17 @@
+"""A language and compiler for planning commuter rail service."""
+
+from railspec.diagnostics import SpecError
+from railspec.ir import Call, Timetable, Train
+from railspec.objectives import delay_objective, timetable_objective, train_objective
+from railspec.result import Result
+
+__all__ = [
+    "Call",
+    "Result",
+    "SpecError",
+    "Timetable",
+    "Train",
+    "delay_objective",
+    "timetable_objective",
+    "train_objective",
+]

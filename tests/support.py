@@ -1,0 +1,30 @@
+"""Compile and solve specs whose text is in the test."""
+
+import tempfile
+from pathlib import Path
+from textwrap import dedent
+
+import pytest
+
+import railspec
+
+ROOT = Path(__file__).parent.parent
+SPECS = ROOT / "specs"
+
+
+def load(text, **options):
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "test.rail")
+        path.write_text(dedent(text).lstrip("\n"), encoding="utf-8")
+        return railspec.load(path, **options)
+
+
+def solve(text, **options):
+    return load(text).solve(**options)
+
+
+def errors(text):
+    """The errors that compiling or solving the spec gives."""
+    with pytest.raises(railspec.SpecError) as caught:
+        solve(text)
+    return [found for found in caught.value.diagnostics if found.severity == "error"]
