@@ -12,5 +12,19 @@ from railspec.report.blocks import (
     Stretch,
     Table,
 )
+from railspec.report.document import Document, make_document
 
-__all__ = ["Axis", "Block", "Cell", "Chart", "Mark", "Paragraph", "Series", "SpanChart", "Stretch", "Table"]
+__all__ = [
+    "Axis",
+    "Block",
+    "Cell",
+    "Chart",
+    "Document",
+    "Mark",
+    "Paragraph",
+    "Series",
+    "SpanChart",
+    "Stretch",
+    "Table",
+    "make_document",
+]
