@@ -3,7 +3,7 @@
 from railspec.forms.base import Budget, Floats, Form, Ints, SideRow, Solution, close
 from railspec.forms.linear import Group, LinearBuilder, LinearForm
 from railspec.forms.links import LinkForm
-from railspec.forms.moves import MoveForm, Score
+from railspec.forms.moves import Leg, MoveForm, Score, Walker
 from railspec.forms.stages import StageForm
 
 __all__ = [
@@ -12,6 +12,7 @@ __all__ = [
     "Form",
     "Group",
     "Ints",
+    "Leg",
     "LinearBuilder",
     "LinearForm",
     "LinkForm",
@@ -20,5 +21,6 @@ __all__ = [
     "SideRow",
     "Solution",
     "StageForm",
+    "Walker",
     "close",
 ]

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from typing import ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple, Protocol
 
 import numpy as np
 from attrs import frozen
 
-from railspec.forms.base import Ints
+from railspec.forms.base import Floats, Ints
 
 
 class Score(NamedTuple):
@@ -16,6 +16,43 @@ class Score(NamedTuple):
 
     violation: float
     goals: tuple[float, ...]
+
+
+class Leg(NamedTuple):
+    """A stretch of a walk. For each step, a row of the levels it `stood` at and a row of those it `tried`."""
+
+    stood: Floats
+    tried: Floats
+
+
+class Walker(Protocol):
+    """Stands on one candidate of a moves form, and tries moves from it faster than `score` could.
+
+    Its *levels* are how far the candidate breaks each of the form's rules, and then its goals. A level may
+    be smoothed to show the way across a plateau, if a rule's is 0 only where the rule is kept and a goal's
+    is, for such a candidate, no more than the goal. A walker only guides: the form's `score` decides.
+    """
+
+    @property
+    def values(self) -> Ints:
+        """The candidate that it stands on."""
+
+    @property
+    def levels(self) -> Floats:
+        """The levels of that candidate."""
+
+    @property
+    def best(self) -> tuple[Score, Ints]:
+        """The best candidate that it has stood on."""
+
+    def place(self, values: Ints) -> None:
+        """Stand on a candidate, which may be the head of one and the tail of another."""
+
+    def walk(self, weights: Floats, floors: Floats, allowances: Floats, seed: int) -> Leg:
+        """Try a random move for each allowance, and take it unless it adds more than that to the energy.
+
+        The energy is `weights @ maximum(levels, floors)`. Walkers run in threads, so release the GIL.
+        """
 
 
 @frozen(eq=False)
@@ -26,7 +63,8 @@ class MoveForm:
     If the set can be listed, `candidates` yields all of it and `count` is at least their number. `effort` is
     a rough count of the steps in one score, where scoring one train's call is a step. `bound` holds any
     least values that are proven for the goals. With `steps`, a search makes that many moves whatever time
-    they take, and so gives the same answer every time.
+    they take, and so gives the same answer every time. `walker` makes a new `Walker` at the start, for a
+    search to use in place of `neighbour`.
     """
 
     name: ClassVar[str] = "moves"
@@ -40,6 +78,7 @@ class MoveForm:
     bound: tuple[float | None, ...] | None = None
     seed: int = 0
     steps: int | None = None
+    walker: Callable[[], Walker] | None = None
 
     @property
     def size(self) -> str:
