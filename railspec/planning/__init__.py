@@ -1,6 +1,8 @@
 """Tools for making timetables, which kinds share with each other and with the compiler."""
 
+from railspec.planning.occupancy import Occupancy
+from railspec.planning.pathing import path_trains
 from railspec.planning.rosters import link_trains
 from railspec.planning.trains import make_train, mirrored, return_train
 
-__all__ = ["link_trains", "make_train", "mirrored", "return_train"]
+__all__ = ["Occupancy", "link_trains", "make_train", "mirrored", "path_trains", "return_train"]
