@@ -1,0 +1,55 @@
+"""Reads the trains of one day from a GTFS feed."""
+
+from __future__ import annotations
+
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from railspec.ir import Publisher, Timetable
+from railspec.plugin import Source, TimetableReader
+from railspec_plugins.readers.gtfs.feed import Feed, open_feed
+from railspec_plugins.readers.gtfs.settings import Settings
+from railspec_plugins.readers.gtfs.stations import read_stations, read_stops
+from railspec_plugins.readers.gtfs.stop_times import read_stop_times
+from railspec_plugins.readers.gtfs.trains import make_trains
+from railspec_plugins.readers.gtfs.transfers import read_transfers
+from railspec_plugins.readers.gtfs.trips import read_trips
+
+
+class Gtfs(TimetableReader[Settings]):
+    """The trains of one day, from a GTFS feed in a zip file or a folder."""
+
+    settings = Settings
+
+    def read(self, source: Source[Settings]) -> Timetable:
+        with open_feed(source) as feed, _collector_paused():
+            trips = read_trips(feed, source)
+            stops = read_stops(feed)
+            stop_times = read_stop_times(feed, source, trips, stops)
+            stations = read_stations(stops, {stop for trip in stop_times.values() for stop in trip.stops})
+            trains = make_trains(feed, source, trips, stop_times, stations)
+            places, walks = read_transfers(feed, source, stations)
+            agencies = {trip.route.agency for trip in trips.values()}
+            publisher = _read_publisher(feed, agencies, source.settings)
+        return Timetable(trains, places=places, walks=walks, publisher=publisher)
+
+
+def _read_publisher(feed: Feed, agencies: set[str], settings: Settings) -> Publisher:
+    """The first agency that runs any of the trains. The timetable is known to hold only on its own date."""
+    rows = list(feed.rows("agency.txt", (), ("agency_id", "agency_name", "agency_url", "agency_timezone")))
+    running = [row for row in rows if row.text("agency_id") in agencies] or rows
+    name, url, timezone = (value or None for value in running[0].values[1:]) if running else (None,) * 3
+    return Publisher(name, url, timezone, settings.date, settings.date)
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Reading makes no cycles, and looking for them among so many new calls would double its time."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()

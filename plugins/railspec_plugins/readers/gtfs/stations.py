@@ -1,0 +1,111 @@
+"""Gathers a feed's stops and platforms into stations."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Set
+from statistics import fmean
+from typing import NamedTuple
+
+from railspec.diagnostics import error
+from railspec.ir import Location, Place
+from railspec_plugins.readers.gtfs import values
+from railspec_plugins.readers.gtfs.feed import Feed
+from railspec_plugins.readers.gtfs.names import distinct_names
+from railspec_plugins.readers.gtfs.table import Row
+
+_SAME_STATION_KM = 0.4
+_BAND_DEGREES = 0.004  # a little more than that distance, in latitude
+_STATION, _ENTRANCES_AND_NODES = "1", ("2", "3")
+_LATITUDE, _LONGITUDE = values.decimal(-90, 90), values.decimal(-180, 180)
+
+
+class Stations(NamedTuple):
+    """The stations that trains use: their names by the id of each of their stops, and their places."""
+
+    names: Mapping[str, str]
+    places: Mapping[str, Place]
+
+
+def read_stops(feed: Feed) -> dict[str, Row]:
+    """The rows of stops.txt by id, left unparsed since most of a mixed feed's are never needed."""
+    stops: dict[str, Row] = {}
+    optional = ("stop_name", "stop_code", "stop_lat", "stop_lon", "location_type", "parent_station")
+    for row in feed.rows("stops.txt", ("stop_id",), optional):
+        first = stops.setdefault(row.text("stop_id"), row)
+        if first.values != row.values:
+            message = f"stop '{row.text('stop_id')}' differs from the one of that id on line {first.line}"
+            raise error("bad-feed", row.span, message, "give each stop an id of its own")
+    return stops
+
+
+def read_stations(stops: Mapping[str, Row], used: Set[str]) -> Stations:
+    """The stations of the `used` stops."""
+    groups = {group[0].text("stop_id"): group for group in _group(stops, used)}
+    names = distinct_names({key: group[0].text("stop_name") or key for key, group in groups.items()})
+    by_stop = {stop.text("stop_id"): names[key] for key, group in groups.items() for stop in group}
+    return Stations(by_stop, {names[key]: _place(names[key], group) for key, group in groups.items()})
+
+
+def _group(stops: Mapping[str, Row], used: Set[str]) -> Iterator[list[Row]]:
+    """The stops of each used station, starting with the one that names it."""
+    families: defaultdict[str, list[Row]] = defaultdict(list)
+    for key, stop in stops.items():
+        if key in used or stop.text("location_type") not in _ENTRANCES_AND_NODES:
+            families[_ancestor(stops, key)].append(stop)
+    namesakes: defaultdict[str, list[Row]] = defaultdict(list)
+    for key, family in families.items():
+        name = family[0].text("stop_name")
+        if name and family == [stops.get(key)] and family[0].text("location_type") != _STATION:
+            namesakes[name.casefold()] += family
+        elif _is_used(family, used):
+            yield sorted(family, key=lambda stop: stop.text("stop_id") != key)
+    for alike in namesakes.values():
+        if _is_used(alike, used):
+            yield from (cluster for cluster in _clusters(alike) if _is_used(cluster, used))
+
+
+def _ancestor(stops: Mapping[str, Row], key: str) -> str:
+    """The id of a stop's station. A boarding area's parent is a platform, whose parent is the station."""
+    for _ in range(2):
+        if key in stops:
+            key = stops[key].text("parent_station") or key
+    return key
+
+
+def _is_used(stops: list[Row], used: Set[str]) -> bool:
+    return any(stop.text("stop_id") in used for stop in stops)
+
+
+def _clusters(stops: list[Row]) -> Iterator[list[Row]]:
+    """Groups in which each stop is near another. Stops with no location make one group."""
+    located = {stop.line: _location(stop) or Location(0, 0) for stop in stops}
+    bands: defaultdict[float, dict[int, Row]] = defaultdict(dict)
+    for stop in stops:
+        bands[located[stop.line].latitude // _BAND_DEGREES][stop.line] = stop
+    for band in list(bands.values()):
+        while band:
+            cluster = [band.popitem()[1]]
+            for stop in cluster:
+                here = located[stop.line]
+                for nearby in (bands[here.latitude // _BAND_DEGREES + step] for step in (-1, 0, 1)):
+                    near = [line for line in nearby if here.km_to(located[line]) <= _SAME_STATION_KM]
+                    cluster.extend(map(nearby.pop, near))
+            yield sorted(cluster, key=lambda stop: stop.line)
+
+
+def _place(name: str, group: list[Row]) -> Place:
+    """A station lies where its own row says, or else amid its stops."""
+    aliases = (stop.text(column) for column in ("stop_name", "stop_id", "stop_code") for stop in group)
+    location = _location(group[0]) if group[0].text("location_type") == _STATION else None
+    if not location and (known := list(filter(None, map(_location, group)))):
+        location = Location(*(round(fmean(degrees), 6) for degrees in zip(*known, strict=True)))
+    return Place(location, tuple(alias for alias in dict.fromkeys(aliases) if alias and alias != name))
+
+
+def _location(stop: Row) -> Location | None:
+    latitude, longitude = stop.read("stop_lat", _LATITUDE), stop.read("stop_lon", _LONGITUDE)
+    # Feeds write 0, 0 for a place that they do not know.
+    if latitude is None or longitude is None or latitude == longitude == 0:
+        return None
+    return Location(latitude, longitude)

@@ -1,0 +1,106 @@
+"""Infers lines from the trains that run on them."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from itertools import accumulate, pairwise
+
+from attrs import evolve
+
+from railspec.feeds.folding import fold_paths
+from railspec.feeds.placing import place_trains
+from railspec.feeds.timing import find_stints, fit_runs, fit_stop_time
+from railspec.feeds.track import Ends, Stations, ends, find_hops, trace_hops
+from railspec.ir import Line, Network, Place, Station, Timetable, Train
+
+_SHORTEST_SECTION = 0.01
+
+
+def infer_network(timetable: Timetable) -> Network:
+    """Lines for all the timetable's trains, whatever lines it has, with run and stop times fitted to them.
+
+    Expresses and short trains fold into their line, and branches are lines with a common trunk. Turnbacks
+    are where trains start, end or reverse. Turn and transfer times are the timetable's. There are no headways.
+    """
+    return _infer(timetable, timetable.trains, Network())
+
+
+def with_inferred_lines(timetable: Timetable) -> Timetable:
+    """The timetable with inferred lines added for the trains that are on none, and those trains placed.
+
+    Their names, stops, times and rosters stay as they are. They gain the stations that they pass. A train
+    that reverses onto another branch, or runs a stem and then a loop, follows the track but is on no one line.
+    """
+    declared = timetable.network
+    strays = [train for train in timetable.trains if train.line not in declared.lines]
+    if not strays:
+        return timetable
+    inferred = _infer(timetable, strays, declared)
+    placed = {train.name: train for train in place_trains(strays, inferred)}
+    trains = tuple(placed.get(train.name, train) for train in timetable.trains)
+    return evolve(timetable, trains=trains, network=Network({**declared.lines, **inferred.lines}))
+
+
+def _infer(timetable: Timetable, trains: Sequence[Train], declared: Network) -> Network:
+    """Lines for some of the trains. Where they share a section with a `declared` line, its figures hold."""
+    patterns: defaultdict[tuple[str, Stations], list[Train]] = defaultdict(list)
+    for train in trains:
+        patterns[train.line, tuple(call.station for call in train.calls)].append(train)
+    hops = find_hops(patterns)
+    traced = trace_hops(hops)
+    paths: defaultdict[tuple[str, Stations], int] = defaultdict(int)
+    for (route, stations), alike in patterns.items():
+        paths[route, _whole_path(stations, traced)] += len(alike)
+    lines, stints = fold_paths(paths, declared.lines), find_stints(trains, traced)
+    stop_times = {name: fit_stop_time(stations, stints) for name, stations in lines.items()}
+    by_section = {ends(*pair): stop_times[name] for name in reversed(lines) for pair in pairwise(lines[name])}
+    runs = fit_runs(stints, by_section, {section: hops[section].seconds for section in by_section})
+    figures = {pair: (max(round(hops[pair].km, 2), _SHORTEST_SECTION), run) for pair, run in runs.items()}
+    figures |= {pair: (section.km, section.run) for pair, section in declared.sections.items()}
+    turnbacks = {station for _, path in paths for station in _turning_places(path)}
+    return Network(
+        {name: _line(timetable, name, lines[name], figures, stop_times[name], turnbacks) for name in lines}
+    )
+
+
+def _whole_path(stations: Stations, traced: Mapping[Ends, Stations]) -> Stations:
+    path = [stations[0]]
+    for near, far in pairwise(stations):
+        if near != far:
+            way = traced[ends(near, far)]
+            path += way[1:] if way[0] == near else way[-2::-1]
+    return tuple(path)
+
+
+def _turning_places(path: Stations) -> list[str]:
+    reversals = [
+        here for before, here, after in zip(path, path[1:], path[2:], strict=False) if before == after
+    ]
+    return [path[0], *reversals, path[-1]]
+
+
+def _line(
+    timetable: Timetable,
+    name: str,
+    names: Stations,
+    figures: Mapping[Ends, tuple[float, int]],
+    stop_time: int,
+    turnbacks: set[str],
+) -> Line:
+    lengths, runs = zip((0.0, 0), *(figures[ends(*pair)] for pair in pairwise(names)), strict=True)
+    stations = (
+        Station(
+            station,
+            round(km, 6),
+            run,
+            stop_time,
+            timetable.turn_time_at(station),
+            timetable.transfer_time_at(station),
+            turnback=station in turnbacks or station in (names[0], names[-1]),
+            location=timetable.location_of(station),
+            aliases=timetable.places.get(station, Place()).aliases,
+        )
+        for station, km, run in zip(names, accumulate(lengths), runs, strict=True)
+    )
+    return Line(name, tuple(stations))

@@ -1,0 +1,96 @@
+"""Fits run times and stop times to the times of trains."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+from statistics import fmean
+from typing import NamedTuple
+
+from railspec.feeds.track import Ends, Stations, ends
+from railspec.ir import Train
+
+ASSUMED_STOP_TIME = 30
+_LONGEST_SHARE_OF_HOP = 2 / 3
+_ROUNDS = 30
+_PRECISION = 5
+
+
+class Stint(NamedTuple):
+    """Trains from leaving one stop to leaving the next or, if that is `final`, to arriving there."""
+
+    sections: tuple[Ends, ...]
+    final: bool
+    trains: int
+    seconds: float
+    dwell: float
+
+
+def find_stints(trains: Sequence[Train], paths: Mapping[Ends, Stations]) -> list[Stint]:
+    """The stints of the trains, with the mean times of those that are alike."""
+    alike: defaultdict[tuple[Stations, bool], list[tuple[int, int]]] = defaultdict(list)
+    for train in trains:
+        last, passed, left = train.calls[-1], [train.origin], train.departure
+        for call in train.calls[1:]:
+            passed.append(call.station)
+            if call.stops:
+                alike[tuple(passed), call is last].append(
+                    (call.departure - left, call.departure - call.arrival)
+                )
+                passed, left = [call.station], call.departure
+    stints = []
+    for (stations, final), times in alike.items():
+        hops = (paths[ends(near, far)] for near, far in pairwise(stations) if near != far)
+        if sections := tuple(ends(*section) for path in hops for section in pairwise(path)):
+            seconds, dwells = zip(*times, strict=True)
+            stints.append(Stint(sections, final, len(times), fmean(seconds), fmean(dwells)))
+    return stints
+
+
+def fit_stop_time(line: Stations, stints: Sequence[Stint]) -> int:
+    """What trains on the line save for each stop that they skip.
+
+    Where none skips, the times cannot tell stopping from running, and a usual figure is assumed.
+    """
+    sections = {ends(*section) for section in pairwise(line)}
+    here = [stint for stint in stints if sections.issuperset(stint.sections)]
+    singles: defaultdict[Ends, list[Stint]] = defaultdict(list)
+    for stint in here:
+        if len(stint.sections) == 1:
+            singles[stint.sections[0]].append(stint)
+    stopping = {
+        section: fmean([stint.seconds for stint in found], [stint.trains for stint in found])
+        for section, found in singles.items()
+    }
+    expresses = [stint for stint in here if all(map(stopping.__contains__, stint.sections))]
+    skipped = sum(stint.trains * (len(stint.sections) - 1) for stint in expresses)
+    saved = sum(s.trains * (sum(map(stopping.__getitem__, s.sections)) - s.seconds) for s in expresses)
+    dwells = sorted(stint.dwell for stint in here if not stint.final) or [0]
+    seconds = max(saved / skipped if skipped else ASSUMED_STOP_TIME, dwells[len(dwells) // 2])
+    short_hop = sorted(stopping.values())[len(stopping) // 10] if stopping else 0
+    return _rounded(min(seconds, short_hop * _LONGEST_SHARE_OF_HOP))
+
+
+def fit_runs(
+    stints: Sequence[Stint], stop_times: Mapping[Ends, int], first_guess: Mapping[Ends, float]
+) -> dict[Ends, int]:
+    """Run times such that the trains over each section are, on the whole, neither early nor late.
+
+    Each round scales every run by how its trains' times compare with the fit's, which keeps it above zero.
+    """
+    runs = {section: max(seconds, _PRECISION) for section, seconds in first_guess.items()}
+    running = [max(s.seconds - (0 if s.final else stop_times[s.sections[-1]]), _PRECISION) for s in stints]
+    for _ in range(_ROUNDS):
+        scaled, trains = dict.fromkeys(runs, 0.0), dict.fromkeys(runs, 0)
+        for stint, seconds in zip(stints, running, strict=True):
+            ratio = seconds / sum(map(runs.__getitem__, stint.sections))
+            for section in stint.sections:
+                scaled[section] += ratio * stint.trains
+                trains[section] += stint.trains
+        runs = {section: run * scaled[section] / trains[section] for section, run in runs.items()}
+    return {section: max(_rounded(run), _PRECISION) for section, run in runs.items()}
+
+
+def _rounded(seconds: float) -> int:
+    return round(seconds / _PRECISION) * _PRECISION

@@ -1,0 +1,121 @@
+"""Infers the track from where trains call: which hops are sections, and which pass stations."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cache
+from itertools import pairwise
+from math import inf
+
+from attrs import define, field
+
+from railspec.feeds.ways import shortest_path
+from railspec.ir import Train
+
+Stations = tuple[str, ...]
+Ends = tuple[str, str]
+
+# An express may follow track this much longer than its own distance, in this share of the stopping time.
+_LONGEST_DETOUR = 1.8
+_LEAST_SHARE_OF_TIME = 0.3
+_STEP_SECONDS = 30
+
+
+def ends(near: str, far: str) -> Ends:
+    """The one key of a pair of stations, whichever way it is travelled."""
+    return (near, far) if near < far else (far, near)
+
+
+@define
+class Hop:
+    """Two stations at which trains call in succession. `beyond` holds those that all these trains call at."""
+
+    km: float
+    beyond: set[str]
+    routes: set[str] = field(factory=set)
+    total_seconds: int = 0
+    trains: int = 0
+
+    @property
+    def seconds(self) -> float:
+        return self.total_seconds / self.trains
+
+
+def find_hops(patterns: Mapping[tuple[str, Stations], Sequence[Train]]) -> dict[Ends, Hop]:
+    """The hops of trains that are grouped by route and stations."""
+    hops: dict[Ends, Hop] = {}
+    for (route, stations), trains in patterns.items():
+        for index, (before, call) in enumerate(pairwise(trains[0].calls)):
+            if before.station != call.station:
+                hop = hops.setdefault(
+                    ends(before.station, call.station), Hop(call.km - before.km, set(stations))
+                )
+                hop.beyond.intersection_update(stations)
+                hop.routes.add(route)
+                hop.trains += len(trains)
+                hop.total_seconds += sum(
+                    t.calls[index + 1].departure - t.calls[index].departure for t in trains
+                )
+    return hops
+
+
+def trace_hops(hops: Mapping[Ends, Hop]) -> dict[Ends, Stations]:
+    """The stations along each hop, ends included.
+
+    This is a greedy spanner. Shorter hops are laid first, and a hop becomes a section of its own only if
+    those laid give it no plausible way. So no train need stop everywhere for the order to be found.
+    """
+    measured = all(hop.km > 0 for hop in hops.values())
+    lengths = {pair: hop.km if measured else hop.seconds for pair, hop in hops.items()}
+    track, paths = _Track(hops, lengths), {}
+    for pair in sorted(hops, key=lambda pair: (lengths[pair], pair)):
+        path = track.way_for(pair, lengths[pair] * _LONGEST_DETOUR if measured else inf)
+        if not path or not _is_in_time(hops, pair, path):
+            path = list(pair)
+        track.lay(path, hops[pair].routes)
+        paths[pair] = tuple(path)
+    return paths
+
+
+def _is_in_time(hops: Mapping[Ends, Hop], pair: Ends, path: list[str]) -> bool:
+    stopping = sum(hops[ends(*section)].seconds for section in pairwise(path))
+    return hops[pair].seconds + _STEP_SECONDS >= _LEAST_SHARE_OF_TIME * stopping
+
+
+class _Track:
+    """The sections laid so far, with the routes that use each."""
+
+    def __init__(self, hops: Mapping[Ends, Hop], lengths: Mapping[Ends, float]) -> None:
+        self._hops, self._lengths = hops, lengths
+        self._users: defaultdict[str, dict[str, set[str]]] = defaultdict(dict)
+        self._served: defaultdict[str, set[str]] = defaultdict(set)
+        self._sharing: defaultdict[str, set[str]] = defaultdict(set)
+        for pair, hop in hops.items():
+            for route in hop.routes:
+                self._served[route].update(pair)
+                self._sharing[route].update(hop.routes)
+        self._kin = cache(self._find_kin)
+
+    def lay(self, path: list[str], routes: set[str]) -> None:
+        for near, far in pairwise(path):
+            self._users[far][near] = self._users[near].setdefault(far, set())
+            self._users[far][near].update(routes)
+
+    def way_for(self, pair: Ends, longest: float) -> list[str] | None:
+        """A way over the track of kindred routes, that passes no station where the trains call elsewhere."""
+        hop = self._hops[pair]
+        kin = set().union(*map(self._kin, hop.routes))
+
+        def neighbours(near: str) -> Iterator[tuple[str, float]]:
+            for far, routes in self._users[near].items():
+                if (far in pair or far not in hop.beyond) and not kin.isdisjoint(routes):
+                    yield far, self._lengths[ends(near, far)]
+
+        return shortest_path(*pair, neighbours, longest)
+
+    def _find_kin(self, route: str) -> set[str]:
+        """Routes that share a hop or most of its stations. Those that merely cross it have their own track."""
+        own = self._served[route]
+        alike = {other for other, served in self._served.items() if 2 * len(own & served) > len(own)}
+        return self._sharing[route] | alike
