@@ -1,12 +1,18 @@
 """The solver-neutral forms. They know nothing of railways, and always minimise their goals in order."""
 
-from railspec.forms.base import Budget, Floats, Form, Ints, SideRow, Solution, close
+from railspec.forms.base import Budget, Floats, Form, Ints, SideRow, Solution, better, close, ties
 from railspec.forms.linear import Group, LinearBuilder, LinearForm
+from railspec.forms.linearising import to_linear
 from railspec.forms.links import LinkForm
+from railspec.forms.lp_text import write_lp
 from railspec.forms.moves import Leg, MoveForm, Score, Walker
+from railspec.forms.neighbourhoods import to_moves
+from railspec.forms.paths import Paths
 from railspec.forms.stages import StageForm
+from railspec.forms.tree import Branches, SolutionTree
 
 __all__ = [
+    "Branches",
     "Budget",
     "Floats",
     "Form",
@@ -17,10 +23,17 @@ __all__ = [
     "LinearForm",
     "LinkForm",
     "MoveForm",
+    "Paths",
     "Score",
     "SideRow",
     "Solution",
+    "SolutionTree",
     "StageForm",
     "Walker",
+    "better",
     "close",
+    "ties",
+    "to_linear",
+    "to_moves",
+    "write_lp",
 ]

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import ClassVar, Literal, Protocol
 
 import numpy as np
@@ -20,6 +20,19 @@ TOLERANCE = 1e-6
 def close(first: float, second: float) -> bool:
     """Whether two values of a goal are the same but for rounding."""
     return math.isclose(first, second, rel_tol=TOLERANCE / 100, abs_tol=TOLERANCE)
+
+
+def ties(values: Floats, least: Floats | float) -> NDArray[np.bool_]:
+    """Which of the values are `close` to `least`."""
+    slack = np.maximum(TOLERANCE, np.abs(np.where(np.isfinite(least), least, 0)) * (TOLERANCE / 100))
+    return np.asarray((values <= least + slack) & (values >= least - slack))
+
+
+def better(first: Sequence[float], second: Sequence[float]) -> bool:
+    """Whether the first goals are less than the second, in order of priority and by more than rounding."""
+    return next(
+        (one < other for one, other in zip(first, second, strict=True) if not close(one, other)), False
+    )
 
 
 class Form(Protocol):
@@ -59,6 +72,12 @@ class Solution:
     values: Ints | None = None
     objective: tuple[float, ...] = ()
     bound: tuple[float | None, ...] | None = None
+
+    @classmethod
+    def proven(cls, form: Form, values: Ints) -> Solution:
+        """The answer for values that are known to be the best."""
+        objective = form.evaluate(values)
+        return cls("optimal", values, objective, objective)
 
 
 @frozen

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
@@ -27,7 +28,7 @@ class Group:
     family: str | None = None
 
 
-@frozen(eq=False)
+@frozen(eq=False, slots=False)
 class LinearForm:
     """Minimise each of `goals @ x + constants` in turn, over integers `x` from `lower` to `upper`.
 
@@ -55,6 +56,17 @@ class LinearForm:
     def size(self) -> str:
         return f"{len(self.lower):,} variables, {len(self.groups):,} groups, {len(self.row_lower):,} rows"
 
+    @cached_property
+    def free(self) -> Ints:
+        """The variables that are in no group."""
+        grouped = [variable for group in self.groups for variable in group.variables]
+        return np.setdiff1d(np.arange(len(self.lower)), grouped)
+
+    @cached_property
+    def entry_rows(self) -> Ints:
+        """The row of each of `columns` and `weights`."""
+        return np.repeat(np.arange(len(self.row_lower)), np.diff(self.starts))
+
     def row(self, index: int) -> list[tuple[int, float]]:
         """One row's variables, each with its weight."""
         part = slice(self.starts[index], self.starts[index + 1])
@@ -71,12 +83,10 @@ class LinearForm:
         for group in self.groups:
             if values[group.variables.start : group.variables.stop].sum() != 1:
                 return f"it does not choose exactly one of {group.name}"
-        rows = np.repeat(np.arange(len(self.row_lower)), np.diff(self.starts))
-        totals = np.bincount(rows, self.weights * values[self.columns], len(self.row_lower))
+        totals = np.bincount(self.entry_rows, self.weights * values[self.columns], len(self.row_lower))
         slack = TOLERANCE * np.maximum(1, np.abs(totals))
-        for index in np.flatnonzero((totals < self.row_lower - slack) | (totals > self.row_upper + slack))[
-            :1
-        ]:
+        broken = (totals < self.row_lower - slack) | (totals > self.row_upper + slack)
+        for index in np.flatnonzero(broken)[:1]:
             return f"it breaks the row {self.row_names[index]}"
         return None
 

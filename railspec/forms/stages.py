@@ -34,6 +34,15 @@ class StageForm:
     def size(self) -> str:
         return f"{self.nodes:,} nodes, {len(self.tails):,} arcs"
 
+    @property
+    def binding_steps(self) -> tuple[int, int] | None:
+        """`steps`, cut down to what a path can have; None if it rules out no path."""
+        if self.steps is None or (
+            self.steps[0] <= min(1, self.nodes - 1) and self.steps[1] >= self.nodes - 1
+        ):
+            return None
+        return max(0, self.steps[0]), max(0, min(self.steps[1], self.nodes - 1))
+
     def evaluate(self, values: Ints) -> tuple[float, ...]:
         return tuple(self.costs[:, values].sum(axis=1).tolist())
 
