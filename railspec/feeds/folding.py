@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Container, Iterator, Mapping
-from itertools import count, pairwise
+from collections.abc import Container, Iterator, Mapping, Sequence
+from itertools import count, pairwise, product
 
 from attrs import define, field
 
-from railspec.feeds.track import Ends, Stations, ends
+from railspec.feeds.track import Ends, ends
+from railspec.feeds.ways import Pattern, Stations, route_of
+from railspec.ir import Train
 
 
 @define(eq=False)
@@ -25,23 +27,22 @@ class _Draft:
         return max(Counter(name for section in self.sections | sections for name in section).values()) <= 2
 
 
-def fold_paths(paths: Mapping[tuple[str, Stations], int], taken: Container[str]) -> dict[str, Stations]:
-    """Lines by name, from the number of trains on each route and path. No name is one that is `taken`.
+def fold_paths(paths: Mapping[Stations, Sequence[Train]], taken: Container[str]) -> dict[str, Stations]:
+    """Lines by name, from the trains on each path. No name is one that is `taken`.
 
     Each path lies along one line, unless it reverses or comes round to a station again.
     """
-    legs: Counter[tuple[str, Stations]] = Counter()
+    legs: Counter[Pattern] = Counter()
     terminating: Counter[str] = Counter()
-    for (route, path), trains in paths.items():
-        for leg in _legs(path):
-            legs[route, leg] += trains
-        terminating[path[0]] += trains
-        terminating[path[-1]] += trains
+    for path, trains in paths.items():
+        routes = [route_of(train) for train in trains]
+        legs.update(product(routes, _legs(path)))
+        terminating.update((path[0], path[-1]) * len(trains))
     drafts: list[_Draft] = []
     for route, leg in sorted(legs, key=lambda key: (-len(key[1]), -legs[key], key)):
         sections = {ends(*pair) for pair in pairwise(leg)}
         homes = [draft for draft in drafts if sections <= draft.sections]
-        homes = homes or [draft for draft in drafts if draft.can_grow_by(sections)]
+        homes = homes or [draft for draft in drafts if route in draft.trains and draft.can_grow_by(sections)]
         if not homes:
             drafts += (homes := [_Draft()])
         home = max(homes, key=lambda draft: draft.trains[route])

@@ -11,7 +11,8 @@ from attrs import evolve
 from railspec.feeds.folding import fold_paths
 from railspec.feeds.placing import place_trains
 from railspec.feeds.timing import find_stints, fit_runs, fit_stop_time
-from railspec.feeds.track import Ends, Stations, ends, find_hops, trace_hops
+from railspec.feeds.track import Ends, ends, find_hops, trace_hops
+from railspec.feeds.ways import Pattern, Stations, pattern_of
 from railspec.ir import Line, Network, Place, Station, Timetable, Train
 
 _SHORTEST_SECTION = 0.01
@@ -21,7 +22,7 @@ def infer_network(timetable: Timetable) -> Network:
     """Lines for all the timetable's trains, whatever lines it has, with run and stop times fitted to them.
 
     Expresses and short trains fold into their line, and branches are lines with a common trunk. Turnbacks
-    are where trains start, end or reverse. Turn and transfer times are the timetable's. There are no headways.
+    are where trains start, end or reverse. Turn and transfer times are the timetable's. No headway is set.
     """
     return _infer(timetable, timetable.trains, Network())
 
@@ -29,8 +30,8 @@ def infer_network(timetable: Timetable) -> Network:
 def with_inferred_lines(timetable: Timetable) -> Timetable:
     """The timetable with inferred lines added for the trains that are on none, and those trains placed.
 
-    Their names, stops, times and rosters stay as they are. They gain the stations that they pass. A train
-    that reverses onto another branch, or runs a stem and then a loop, follows the track but is on no one line.
+    Their names, stops, times and rosters stay as they are. They gain the stations that they pass. One
+    that reverses onto another branch, or runs a stem and a loop, follows the track but is on no one line.
     """
     declared = timetable.network
     strays = [train for train in timetable.trains if train.line not in declared.lines]
@@ -44,21 +45,21 @@ def with_inferred_lines(timetable: Timetable) -> Timetable:
 
 def _infer(timetable: Timetable, trains: Sequence[Train], declared: Network) -> Network:
     """Lines for some of the trains. Where they share a section with a `declared` line, its figures hold."""
-    patterns: defaultdict[tuple[str, Stations], list[Train]] = defaultdict(list)
+    patterns: defaultdict[Pattern, list[Train]] = defaultdict(list)
     for train in trains:
-        patterns[train.line, tuple(call.station for call in train.calls)].append(train)
+        patterns[pattern_of(train)].append(train)
     hops = find_hops(patterns)
     traced = trace_hops(hops)
-    paths: defaultdict[tuple[str, Stations], int] = defaultdict(int)
-    for (route, stations), alike in patterns.items():
-        paths[route, _whole_path(stations, traced)] += len(alike)
+    paths: defaultdict[Stations, list[Train]] = defaultdict(list)
+    for (_, stations), alike in patterns.items():
+        paths[_whole_path(stations, traced)] += alike
     lines, stints = fold_paths(paths, declared.lines), find_stints(trains, traced)
-    stop_times = {name: fit_stop_time(stations, stints) for name, stations in lines.items()}
+    stop_times = {name: fit_stop_time(stations, paths, stints) for name, stations in lines.items()}
     by_section = {ends(*pair): stop_times[name] for name in reversed(lines) for pair in pairwise(lines[name])}
     runs = fit_runs(stints, by_section, {section: hops[section].seconds for section in by_section})
     figures = {pair: (max(round(hops[pair].km, 2), _SHORTEST_SECTION), run) for pair, run in runs.items()}
     figures |= {pair: (section.km, section.run) for pair, section in declared.sections.items()}
-    turnbacks = {station for _, path in paths for station in _turning_places(path)}
+    turnbacks = {station for path in paths for station in _turning_places(path)}
     return Network(
         {name: _line(timetable, name, lines[name], figures, stop_times[name], turnbacks) for name in lines}
     )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping
 
 from attrs import evolve
@@ -31,6 +31,19 @@ def match_stations(timetable: Timetable, network: Network, diagnostics: Diagnost
                 elif free:
                     names[free[0]] = station
     return _rename(timetable, names)
+
+
+def drop_shared_aliases(timetable: Timetable) -> Timetable:
+    """The timetable without the aliases that are also another station's name or alias."""
+    places = timetable.places
+    uses = Counter(name for own, place in places.items() for name in set(map(_fold, (own, *place.aliases))))
+    if max(uses.values(), default=1) == 1:
+        return timetable
+    kept = {
+        station: evolve(place, aliases=tuple(alias for alias in place.aliases if uses[_fold(alias)] == 1))
+        for station, place in places.items()
+    }
+    return evolve(timetable, places=kept)
 
 
 def _fold(name: str) -> str:

@@ -9,8 +9,8 @@ from itertools import pairwise
 from attrs import evolve
 
 from railspec.diagnostics import Diagnostics, Span, did_you_mean
-from railspec.feeds.matching import match_stations
-from railspec.feeds.ways import Step, Way, follow, shortest_path, ways_on_line
+from railspec.feeds.matching import drop_shared_aliases, match_stations
+from railspec.feeds.ways import Pattern, Step, Way, follow, pattern_of, shortest_path, ways_on_line
 from railspec.ir import Call, Line, Network, Timetable, Train
 from railspec.units import plural
 
@@ -21,23 +21,24 @@ def place_on_lines(timetable: Timetable, network: Network, span: Span, diagnosti
     """The timetable on the network: with its station names, its distances and the stations passed.
 
     Stations match by name or alias, whatever their letter case. A train that lies wholly on one line takes
-    that line's name. Any other keeps its route's, and follows the lines as far as they go.
+    that line's name. Any other keeps its route's, and follows the lines as far as they go. An alias that
+    would stand for two stations is dropped, which is all that happens if there are no lines.
     """
     if not network.lines:
-        return timetable
-    timetable = match_stations(timetable, network, diagnostics)
+        return drop_shared_aliases(timetable)
+    timetable = drop_shared_aliases(match_stations(timetable, network, diagnostics))
     _warn_of_strays(timetable, network, span, diagnostics)
     return evolve(timetable, trains=place_trains(timetable.trains, network), network=network)
 
 
 def place_trains(trains: Sequence[Train], network: Network) -> tuple[Train, ...]:
     """Trains that call alike on one route are placed alike, so each such pattern is worked out once."""
-    patterns = [(train.line, tuple(call.station for call in train.calls)) for train in trains]
+    patterns = list(map(pattern_of, trains))
     samples = dict(zip(patterns, trains, strict=True))
     choices = {pattern: _lines_for(train, network) for pattern, train in samples.items()}
     # On a trunk, a short train belongs with the line that most of its route's trains can use.
     votes = Counter((pattern[0], line) for pattern in patterns for line in choices[pattern])
-    track, placings = _Track(network), dict[tuple[str, tuple[str, ...]], tuple[str, Sequence[Way | None]]]()
+    track, placings = _Track(network), dict[Pattern, tuple[str, Sequence[Way | None]]]()
     for (route, stations), lines in choices.items():
         if lines:
             placings[route, stations] = max(

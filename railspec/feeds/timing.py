@@ -5,11 +5,13 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
-from statistics import fmean
+from statistics import fmean, median
 from typing import NamedTuple
 
-from railspec.feeds.track import Ends, Stations, ends
+from railspec.feeds.track import Ends, ends
+from railspec.feeds.ways import Stations
 from railspec.ir import Train
+from railspec.units import MINUTE
 
 ASSUMED_STOP_TIME = 30
 _LONGEST_SHARE_OF_HOP = 2 / 3
@@ -48,28 +50,40 @@ def find_stints(trains: Sequence[Train], paths: Mapping[Ends, Stations]) -> list
     return stints
 
 
-def fit_stop_time(line: Stations, stints: Sequence[Stint]) -> int:
-    """What trains on the line save for each stop that they skip.
+def fit_stop_time(line: Stations, paths: Mapping[Stations, Sequence[Train]], stints: Sequence[Stint]) -> int:
+    """What a stop adds on the line: the least-squares slope of time against stops, among trains of one path.
 
-    Where none skips, the times cannot tell stopping from running, and a usual figure is assumed.
+    Where no train skips a stop, the times cannot tell stopping from running, and a usual figure is assumed.
     """
     sections = {ends(*section) for section in pairwise(line)}
     here = [stint for stint in stints if sections.issuperset(stint.sections)]
+    stopping = _stopping_times(here)
+    products = squares = 0.0
+    for path, trains in paths.items():
+        if sections.issuperset(travelled := [ends(*section) for section in pairwise(path)]):
+            points = [(sum(call.stops for call in train.calls), train.minutes * MINUTE) for train in trains]
+            if all(section in stopping for section in travelled):
+                # An imagined stopping train gives expresses something to be compared with.
+                points.append((len(path), round(sum(stopping[section] for section in travelled))))
+            mean = fmean(stops for stops, _ in points)
+            products += sum((stops - mean) * seconds for stops, seconds in points)
+            squares += sum((stops - mean) ** 2 for stops, _ in points)
+    dwell = median([stint.dwell for stint in here if not stint.final] or [0])
+    seconds = max(products / squares if squares else ASSUMED_STOP_TIME, dwell)
+    short_hop = sorted(stopping.values())[len(stopping) // 10] if stopping else 0
+    return _rounded(min(seconds, max(dwell, short_hop * _LONGEST_SHARE_OF_HOP)))
+
+
+def _stopping_times(stints: Sequence[Stint]) -> dict[Ends, float]:
+    """The mean time of trains that stop at both ends of a section."""
     singles: defaultdict[Ends, list[Stint]] = defaultdict(list)
-    for stint in here:
+    for stint in stints:
         if len(stint.sections) == 1:
             singles[stint.sections[0]].append(stint)
-    stopping = {
+    return {
         section: fmean([stint.seconds for stint in found], [stint.trains for stint in found])
         for section, found in singles.items()
     }
-    expresses = [stint for stint in here if all(map(stopping.__contains__, stint.sections))]
-    skipped = sum(stint.trains * (len(stint.sections) - 1) for stint in expresses)
-    saved = sum(s.trains * (sum(map(stopping.__getitem__, s.sections)) - s.seconds) for s in expresses)
-    dwells = sorted(stint.dwell for stint in here if not stint.final) or [0]
-    seconds = max(saved / skipped if skipped else ASSUMED_STOP_TIME, dwells[len(dwells) // 2])
-    short_hop = sorted(stopping.values())[len(stopping) // 10] if stopping else 0
-    return _rounded(min(seconds, short_hop * _LONGEST_SHARE_OF_HOP))
 
 
 def fit_runs(

@@ -10,16 +10,16 @@ from math import inf
 
 from attrs import define, field
 
-from railspec.feeds.ways import shortest_path
+from railspec.feeds.ways import Pattern, Stations, shortest_path
 from railspec.ir import Train
+from railspec.units import MINUTE
 
-Stations = tuple[str, ...]
 Ends = tuple[str, str]
 
 # An express may follow track this much longer than its own distance, in this share of the stopping time.
 _LONGEST_DETOUR = 1.8
 _LEAST_SHARE_OF_TIME = 0.3
-_STEP_SECONDS = 30
+_MOST_SAVED_BY_SKIPPING = 4 * MINUTE
 
 
 def ends(near: str, far: str) -> Ends:
@@ -42,7 +42,7 @@ class Hop:
         return self.total_seconds / self.trains
 
 
-def find_hops(patterns: Mapping[tuple[str, Stations], Sequence[Train]]) -> dict[Ends, Hop]:
+def find_hops(patterns: Mapping[Pattern, Sequence[Train]]) -> dict[Ends, Hop]:
     """The hops of trains that are grouped by route and stations."""
     hops: dict[Ends, Hop] = {}
     for (route, stations), trains in patterns.items():
@@ -71,16 +71,11 @@ def trace_hops(hops: Mapping[Ends, Hop]) -> dict[Ends, Stations]:
     track, paths = _Track(hops, lengths), {}
     for pair in sorted(hops, key=lambda pair: (lengths[pair], pair)):
         path = track.way_for(pair, lengths[pair] * _LONGEST_DETOUR if measured else inf)
-        if not path or not _is_in_time(hops, pair, path):
+        if not path or not track.is_plausible(pair, path):
             path = list(pair)
         track.lay(path, hops[pair].routes)
         paths[pair] = tuple(path)
     return paths
-
-
-def _is_in_time(hops: Mapping[Ends, Hop], pair: Ends, path: list[str]) -> bool:
-    stopping = sum(hops[ends(*section)].seconds for section in pairwise(path))
-    return hops[pair].seconds + _STEP_SECONDS >= _LEAST_SHARE_OF_TIME * stopping
 
 
 class _Track:
@@ -114,8 +109,24 @@ class _Track:
 
         return shortest_path(*pair, neighbours, longest)
 
+    def is_plausible(self, pair: Ends, path: list[str]) -> bool:
+        """Whether the times allow it, and it is not the long way round a triangle of track.
+
+        That is suspected where the hop's routes never call at the stations passed. It must then be a way
+        that some route takes through them, and save no more than their stops would cost.
+        """
+        hop = self._hops[pair]
+        stopping = sum(self._hops[ends(*section)].seconds for section in pairwise(path))
+        if hop.seconds + MINUTE < _LEAST_SHARE_OF_TIME * stopping:
+            return False
+        if any(not self._served[route].isdisjoint(path[1:-1]) for route in hop.routes):
+            return True
+        users = [self._users[near][far] for near, far in pairwise(path)]
+        through = all(before & after for before, after in pairwise(users))
+        return through and stopping - hop.seconds <= _MOST_SAVED_BY_SKIPPING * (len(path) - 2)
+
     def _find_kin(self, route: str) -> set[str]:
-        """Routes that share a hop or most of its stations. Those that merely cross it have their own track."""
+        """Routes that share a hop or most of its stations. Any that merely cross it have other track."""
         own = self._served[route]
         alike = {other for other, served in self._served.items() if 2 * len(own & served) > len(own)}
         return self._sharing[route] | alike

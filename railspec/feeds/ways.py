@@ -8,7 +8,7 @@ from itertools import pairwise
 from math import inf
 from typing import NamedTuple
 
-from railspec.ir import Call, Line
+from railspec.ir import Call, Line, Train
 
 
 class Step(NamedTuple):
@@ -20,6 +20,17 @@ class Step(NamedTuple):
 
 
 Way = tuple[Step, ...]
+Stations = tuple[str, ...]
+Pattern = tuple[str, Stations]
+
+
+def route_of(train: Train) -> str:
+    """A written train may have neither a line nor a service, and its route is then blank."""
+    return train.line or train.service or ""
+
+
+def pattern_of(train: Train) -> Pattern:
+    return route_of(train), tuple(call.station for call in train.calls)
 
 
 def fit_to_line(calls: Sequence[Call], line: Line) -> tuple[Call, ...] | None:

@@ -42,7 +42,7 @@ def read_stops(feed: Feed) -> dict[str, Row]:
 def read_stations(stops: Mapping[str, Row], used: Set[str]) -> Stations:
     """The stations of the `used` stops."""
     groups = {group[0].text("stop_id"): group for group in _group(stops, used)}
-    names = distinct_names({key: group[0].text("stop_name") or key for key, group in groups.items()})
+    names = distinct_names({key: _name(group[0]) for key, group in groups.items()})
     by_stop = {stop.text("stop_id"): names[key] for key, group in groups.items() for stop in group}
     return Stations(by_stop, {names[key]: _place(names[key], group) for key, group in groups.items()})
 
@@ -53,16 +53,32 @@ def _group(stops: Mapping[str, Row], used: Set[str]) -> Iterator[list[Row]]:
     for key, stop in stops.items():
         if key in used or stop.text("location_type") not in _ENTRANCES_AND_NODES:
             families[_ancestor(stops, key)].append(stop)
-    namesakes: defaultdict[str, list[Row]] = defaultdict(list)
+    namesakes: defaultdict[str, list[list[Row]]] = defaultdict(list)
     for key, family in families.items():
-        name = family[0].text("stop_name")
-        if name and family == [stops.get(key)] and family[0].text("location_type") != _STATION:
-            namesakes[name.casefold()] += family
-        elif _is_used(family, used):
-            yield sorted(family, key=lambda stop: stop.text("stop_id") != key)
+        family.sort(key=lambda stop: stop.text("stop_id") != key)
+        namesakes[_name(family[0]).casefold()].append(family)
     for alike in namesakes.values():
-        if _is_used(alike, used):
-            yield from (cluster for cluster in _clusters(alike) if _is_used(cluster, used))
+        if any(_is_used(family, used) for family in alike):
+            yield from (group for group in _join(alike) if _is_used(group, used))
+
+
+def _join(namesakes: list[list[Row]]) -> Iterator[list[Row]]:
+    """Lone stops near each other are one station, or part of the parent station that they are near.
+
+    Two parent stations stay apart however near they are, since the feed says that they are two.
+    """
+    by_line = {family[0].line: family for family in namesakes}
+    for cluster in _clusters([family[0] for family in namesakes]):
+        parents = [by_line[stop.line] for stop in cluster if len(by_line[stop.line]) > 1]
+        lone = [stop for stop in cluster if len(by_line[stop.line]) == 1]
+        if len(parents) == 1:
+            yield parents[0] + lone
+        else:
+            yield from (*parents, *_clusters(lone))
+
+
+def _name(stop: Row) -> str:
+    return stop.text("stop_name") or stop.text("stop_id")
 
 
 def _ancestor(stops: Mapping[str, Row], key: str) -> str:
