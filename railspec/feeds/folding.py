@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Container, Iterator, Mapping, Sequence
-from itertools import count, pairwise, product
+from itertools import count, product
 
 from attrs import define, field
 
-from railspec.feeds.track import Ends, ends
+from railspec.feeds.track import Ends, sections_of
 from railspec.feeds.ways import Pattern, Stations, route_of
 from railspec.ir import Train
 
@@ -40,7 +40,7 @@ def fold_paths(paths: Mapping[Stations, Sequence[Train]], taken: Container[str])
         terminating.update((path[0], path[-1]) * len(trains))
     drafts: list[_Draft] = []
     for route, leg in sorted(legs, key=lambda key: (-len(key[1]), -legs[key], key)):
-        sections = {ends(*pair) for pair in pairwise(leg)}
+        sections = set(sections_of(leg))
         homes = [draft for draft in drafts if sections <= draft.sections]
         homes = homes or [draft for draft in drafts if route in draft.trains and draft.can_grow_by(sections)]
         if not homes:

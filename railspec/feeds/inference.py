@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from itertools import accumulate, pairwise
+from itertools import accumulate
 
 from attrs import evolve
 
 from railspec.feeds.folding import fold_paths
 from railspec.feeds.placing import place_trains
-from railspec.feeds.timing import find_stints, fit_runs, fit_stop_time
-from railspec.feeds.track import Ends, ends, find_hops, trace_hops
+from railspec.feeds.timing import find_stints, fit_runs, fit_stop_times
+from railspec.feeds.track import Ends, find_hops, sections_of, trace_hops, whole_path
 from railspec.feeds.ways import Pattern, Stations, pattern_of
 from railspec.ir import Line, Network, Place, Station, Timetable, Train
 
@@ -52,26 +52,16 @@ def _infer(timetable: Timetable, trains: Sequence[Train], declared: Network) -> 
     traced = trace_hops(hops)
     paths: defaultdict[Stations, list[Train]] = defaultdict(list)
     for (_, stations), alike in patterns.items():
-        paths[_whole_path(stations, traced)] += alike
+        paths[whole_path(stations, traced)] += alike
     lines, stints = fold_paths(paths, declared.lines), find_stints(trains, traced)
-    stop_times = {name: fit_stop_time(stations, paths, stints) for name, stations in lines.items()}
-    by_section = {ends(*pair): stop_times[name] for name in reversed(lines) for pair in pairwise(lines[name])}
-    runs = fit_runs(stints, by_section, {section: hops[section].seconds for section in by_section})
+    stop_times = fit_stop_times(lines.values(), paths, stints)
+    runs = fit_runs(stints, stop_times, {section: hops[section].seconds for section in stop_times})
     figures = {pair: (max(round(hops[pair].km, 2), _SHORTEST_SECTION), run) for pair, run in runs.items()}
     figures |= {pair: (section.km, section.run) for pair, section in declared.sections.items()}
     turnbacks = {station for path in paths for station in _turning_places(path)}
     return Network(
-        {name: _line(timetable, name, lines[name], figures, stop_times[name], turnbacks) for name in lines}
+        {name: _line(timetable, name, lines[name], figures, stop_times, turnbacks) for name in lines}
     )
-
-
-def _whole_path(stations: Stations, traced: Mapping[Ends, Stations]) -> Stations:
-    path = [stations[0]]
-    for near, far in pairwise(stations):
-        if near != far:
-            way = traced[ends(near, far)]
-            path += way[1:] if way[0] == near else way[-2::-1]
-    return tuple(path)
 
 
 def _turning_places(path: Stations) -> list[str]:
@@ -86,16 +76,17 @@ def _line(
     name: str,
     names: Stations,
     figures: Mapping[Ends, tuple[float, int]],
-    stop_time: int,
+    stop_times: Mapping[Ends, int],
     turnbacks: set[str],
 ) -> Line:
-    lengths, runs = zip((0.0, 0), *(figures[ends(*pair)] for pair in pairwise(names)), strict=True)
+    sections = sections_of(names)
+    lengths, runs = zip((0.0, 0), *(figures[section] for section in sections), strict=True)
     stations = (
         Station(
             station,
             round(km, 6),
             run,
-            stop_time,
+            stop_times[sections[0]],
             timetable.turn_time_at(station),
             timetable.transfer_time_at(station),
             turnback=station in turnbacks or station in (names[0], names[-1]),

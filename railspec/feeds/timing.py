@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
-from itertools import pairwise
+from collections.abc import Iterable, Mapping, Sequence
 from statistics import fmean, median
 from typing import NamedTuple
 
-from railspec.feeds.track import Ends, ends
+from railspec.feeds.track import Ends, sections_of, whole_path
 from railspec.feeds.ways import Stations
 from railspec.ir import Train
 from railspec.units import MINUTE
@@ -29,7 +28,7 @@ class Stint(NamedTuple):
     dwell: float
 
 
-def find_stints(trains: Sequence[Train], paths: Mapping[Ends, Stations]) -> list[Stint]:
+def find_stints(trains: Sequence[Train], traced: Mapping[Ends, Stations]) -> list[Stint]:
     """The stints of the trains, with the mean times of those that are alike."""
     alike: defaultdict[tuple[Stations, bool], list[tuple[int, int]]] = defaultdict(list)
     for train in trains:
@@ -43,24 +42,39 @@ def find_stints(trains: Sequence[Train], paths: Mapping[Ends, Stations]) -> list
                 passed, left = [call.station], call.departure
     stints = []
     for (stations, final), times in alike.items():
-        hops = (paths[ends(near, far)] for near, far in pairwise(stations) if near != far)
-        if sections := tuple(ends(*section) for path in hops for section in pairwise(path)):
+        if sections := tuple(sections_of(whole_path(stations, traced))):
             seconds, dwells = zip(*times, strict=True)
             stints.append(Stint(sections, final, len(times), fmean(seconds), fmean(dwells)))
     return stints
 
 
-def fit_stop_time(line: Stations, paths: Mapping[Stations, Sequence[Train]], stints: Sequence[Stint]) -> int:
-    """What a stop adds on the line: the least-squares slope of time against stops, among trains of one path.
+def fit_stop_times(
+    lines: Iterable[Stations], paths: Mapping[Stations, Sequence[Train]], stints: Sequence[Stint]
+) -> dict[Ends, int]:
+    """The stop time on each section. Lines that share track have one, as they have the same run times."""
+    groups: list[set[Ends]] = []
+    for line in lines:
+        own = set(sections_of(line))
+        joined = own.union(*(group for group in groups if group & own))
+        groups = [*(group for group in groups if not group & own), joined]
+    stop_times: dict[Ends, int] = {}
+    for group in groups:
+        stop_times |= dict.fromkeys(sorted(group), _fit_stop_time(group, paths, stints))
+    return stop_times
+
+
+def _fit_stop_time(
+    sections: set[Ends], paths: Mapping[Stations, Sequence[Train]], stints: Sequence[Stint]
+) -> int:
+    """The least-squares slope of time against stops, among trains that take one path.
 
     Where no train skips a stop, the times cannot tell stopping from running, and a usual figure is assumed.
     """
-    sections = {ends(*section) for section in pairwise(line)}
     here = [stint for stint in stints if sections.issuperset(stint.sections)]
     stopping = _stopping_times(here)
     products = squares = 0.0
     for path, trains in paths.items():
-        if sections.issuperset(travelled := [ends(*section) for section in pairwise(path)]):
+        if sections.issuperset(travelled := sections_of(path)):
             points = [(sum(call.stops for call in train.calls), train.minutes * MINUTE) for train in trains]
             if all(section in stopping for section in travelled):
                 # An imagined stopping train gives expresses something to be compared with.

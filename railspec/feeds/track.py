@@ -27,6 +27,20 @@ def ends(near: str, far: str) -> Ends:
     return (near, far) if near < far else (far, near)
 
 
+def sections_of(path: Sequence[str]) -> list[Ends]:
+    return [ends(near, far) for near, far in pairwise(path)]
+
+
+def whole_path(stations: Stations, traced: Mapping[Ends, Stations]) -> Stations:
+    """The stations of some calls, and those passed between them."""
+    path = [stations[0]]
+    for near, far in pairwise(stations):
+        if near != far:
+            way = traced[ends(near, far)]
+            path += way[1:] if way[0] == near else way[-2::-1]
+    return tuple(path)
+
+
 @define
 class Hop:
     """Two stations at which trains call in succession. `beyond` holds those that all these trains call at."""
@@ -116,7 +130,7 @@ class _Track:
         that some route takes through them, and save no more than their stops would cost.
         """
         hop = self._hops[pair]
-        stopping = sum(self._hops[ends(*section)].seconds for section in pairwise(path))
+        stopping = sum(self._hops[section].seconds for section in sections_of(path))
         if hop.seconds + MINUTE < _LEAST_SHARE_OF_TIME * stopping:
             return False
         if any(not self._served[route].isdisjoint(path[1:-1]) for route in hop.routes):
