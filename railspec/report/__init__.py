@@ -1,4 +1,4 @@
-"""The view model that every format of report is made from."""
+"""The view model that every format of report is made from, and the blocks of a kind's own section."""
 
 from railspec.report.blocks import (
     Axis,
@@ -13,8 +13,12 @@ from railspec.report.blocks import (
     Table,
 )
 from railspec.report.document import Document, make_document
+from railspec.report.drawing import ROOMS
+from railspec.report.pens import PENS
 
 __all__ = [
+    "PENS",
+    "ROOMS",
     "Axis",
     "Block",
     "Cell",

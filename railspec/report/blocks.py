@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Literal
+from typing import ClassVar, Literal
 
 from attrs import frozen
 
@@ -13,6 +13,7 @@ Cell = str | float | None
 
 @frozen
 class Paragraph:
+    template: ClassVar[str] = "paragraph"
     text: str
 
 
@@ -38,11 +39,15 @@ class Axis:
 
 @frozen
 class Series:
-    """Points to draw. `steps` holds each value until the next point; `dots` marks some points of a line."""
+    """Points to draw. `steps` holds each value until the next point; `dots` marks some points of a line.
+
+    `levels` draws a short dash at each point, as a limit for the bars there. Bars of several series stand
+    side by side where they would hide each other. A point that is not a number breaks a line.
+    """
 
     name: str
     points: Sequence[tuple[float, float]]
-    style: Literal["line", "steps", "points", "bars"] = "line"
+    style: Literal["line", "steps", "points", "bars", "levels"] = "line"
     dots: Sequence[tuple[float, float]] = ()
 
 
@@ -69,13 +74,17 @@ class Chart:
 
 @frozen
 class Stretch:
-    """A bar in one row of a `SpanChart`. Bars of one `group` share a colour and a place in the legend."""
+    """A bar in one row of a `SpanChart`. Bars of one `group` share a colour and a place in the legend.
+
+    `tip` is told to a reader who points at it; by default, that is its label and its two ends.
+    """
 
     row: int
     start: float
     end: float
     label: str = ""
     group: str = ""
+    tip: str = ""
 
 
 @frozen

@@ -1,0 +1,234 @@
+"""Two results side by side, and who gains and loses between them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+from railspec.measures import Change, Comparison, Step, compare
+from railspec.report.blocks import Axis, Cell, Chart, Paragraph, Series, Table
+from railspec.report.glossary import Glossary, listed, percent_change, signed
+from railspec.report.layout import Numeral, lay_out
+from railspec.report.summary import changes_of, headlines
+from railspec.report.view import Chapter, Fact, Facts, Item, Part, Section
+from railspec.result import Result
+from railspec.units import HOUR, number, plural
+
+_CHARTED_HOURS = 3
+_MOST_STATIONS_CHARTED = 40
+_VERDICTS = {"better": "Better", "worse": "Worse", "same": "No change", "mixed": "Mixed"}
+
+
+def side_by_side(title: str, results: Sequence[Result], glossary: Glossary, *, change: bool = False) -> Table:
+    """Every metric of the results. With `change`, of two results, and the step from the first to the second."""
+    readings = [{reading.name: reading for reading in glossary.readings(result)} for result in results]
+    rows: list[list[Cell]] = []
+    for name, reading in {name: own[name] for own in readings for name in own}.items():
+        values = [own[name].value if name in own else None for own in readings]
+        rows.append(
+            [reading.heading, *(None if value is None else Numeral(number(value)) for value in values)]
+        )
+        if change:
+            before, after = values
+            steps = (
+                ("", "")
+                if before is None or after is None
+                else (signed(after - before), percent_change(before, after))
+            )
+            rows[-1] += map(Numeral, steps)
+    columns = ["Figure", *(result.name for result in results), *(("Change", "Per cent") if change else ())]
+    return Table(title, columns, rows)
+
+
+def compare_results(name: str, before: Result, after: Result, glossary: Glossary) -> Chapter:
+    title, subject = f"{after.name} against {before.name}", "A comparison"
+    if unsolved := [result.name for result in (before, after) if not result.solved]:
+        return Chapter(
+            name, title, subject, "", f"There is no timetable to compare for {listed(unsolved)}.", (), ()
+        )
+    comparison = compare(before.timetable, after.timetable)
+    changes = listed(changes_of(before, after, glossary, headlines(after, glossary))[:3])
+    answer = f"With {after.name}, {changes or 'the main figures stay the same'}. {_verdict(comparison)}"
+    summary: list[Item] = [
+        Facts(_method(comparison, before, after)),
+        *lay_out([side_by_side("The figures side by side", (before, after), glossary, change=True)]),
+    ]
+    sections = []
+    if comparison.total.verdict != "same":
+        stations = lay_out([_chart_stations(comparison), _list_stations(comparison)])
+        sections.append(Section("stations", "Gains and losses by station", stations))
+        sections.append(
+            Section("boarding", "Who is better off, and when", _boarding(comparison, before, after))
+        )
+    return Chapter(name, title, subject, "", answer, summary, sections)
+
+
+def _verdict(comparison: Comparison) -> str:
+    total = comparison.total
+    if total.verdict == "same":
+        return "No passenger's journey takes more or less time."
+    if comparison.assumed:
+        verdicts = [change.verdict for change in comparison.by_station.values()]
+        counts = (
+            f"{word} at {plural(verdicts.count(word), 'station')}"
+            for word in ("better", "worse", "mixed")
+            if word in verdicts
+        )
+        return f"The service is {listed(list(counts))}."
+    clauses = [
+        f"{_some(people, 'passenger ' + verb + 's', 'passengers ' + verb)} {number(round(minutes / people, 1))} min on average"
+        if people
+        else f"nobody {verb}s time"
+        for verb, people, minutes in (
+            ("save", total.gainers, total.minutes_gained),
+            ("lose", total.losers, total.minutes_lost),
+        )
+    ]
+    clauses += [f"{_some(total.newly_served, 'gains', 'gain')} a journey"] if total.newly_served else []
+    clauses += [f"{_some(total.stranded, 'is', 'are')} left without a journey"] if total.stranded else []
+    return f"{listed(clauses).capitalize()}."
+
+
+def _some(people: float, one: str, many: str) -> str:
+    return plural(round(people) or people, one, many)
+
+
+def _method(comparison: Comparison, before: Result, after: Result) -> list[Fact]:
+    demand = next(
+        (found for found in (after.timetable.demand, before.timetable.demand) if found and found.timed), None
+    )
+    if demand is None:
+        text = "None is named, so one passenger an hour is assumed each way between each station and its terminus."
+        return [Fact("Demand", text)]
+    facts = [
+        Fact(
+            "Demand",
+            f"{demand.name}. Gains and losses are counted at each passenger's {comparison.counted_at}.",
+        )
+    ]
+    if before.timetable.demand != after.timetable.demand:
+        facts.append(
+            Fact(
+                "Warning",
+                "The two were measured on different demands, so their figures differ for that reason too.",
+                True,
+            )
+        )
+    return facts
+
+
+def _chart_stations(comparison: Comparison) -> Chart:
+    stations = _most_changed(comparison, 2 * _MOST_STATIONS_CHARTED, with_unchanged=True)
+    changes = list(enumerate(comparison.by_station[station] for station in stations))
+    return Chart(
+        "Minutes saved and lost",
+        Axis(
+            f"Station of {comparison.counted_at}" if not comparison.assumed else "Station",
+            categories=stations,
+        ),
+        Axis("Passenger minutes"),
+        [
+            Series("Saved", [(index, change.minutes_gained) for index, change in changes], "bars"),
+            Series("Lost", [(index, -change.minutes_lost) for index, change in changes], "bars"),
+        ],
+        caption="Time saved is above the line, and time lost is below."
+        + (
+            " Only the stations that change most are drawn."
+            if len(stations) < len(comparison.by_station)
+            else ""
+        ),
+    )
+
+
+def _list_stations(comparison: Comparison) -> Table:
+    columns = ["Station", "Verdict", "Passengers who gain", "Minutes saved", "Greatest gain (min)"]
+    columns += ["Passengers who lose", "Minutes lost", "Greatest loss (min)"]
+    served = bool(comparison.total.newly_served or comparison.total.stranded)
+
+    def row(name: str, change: Change) -> list[Cell]:
+        gains = change.gainers, change.minutes_gained, change.greatest_gain
+        losses = change.losers, change.minutes_lost, change.greatest_loss
+        journeys = (change.newly_served, change.stranded) if served else ()
+        return [
+            name,
+            _VERDICTS[change.verdict],
+            *(round(figure, 1) for figure in (*gains, *losses, *journeys)),
+        ]
+
+    rows = [row(*entry) for entry in (*comparison.by_station.items(), ("All stations", comparison.total))]
+    caption = "Better means that some gain and nobody loses; worse is the reverse."
+    columns += ["Newly served", "No longer served"] if served else []
+    return Table("By station", columns, rows, caption, frozenset({len(rows) - 1}))
+
+
+def _size(change: Change) -> tuple[float, float]:
+    return change.minutes_gained + change.minutes_lost, change.stranded + change.newly_served
+
+
+def _most_changed(comparison: Comparison, most: int, *, with_unchanged: bool = False) -> list[str]:
+    """In their order along the lines."""
+    changes = {
+        name: one for name, one in comparison.by_station.items() if with_unchanged or one.verdict != "same"
+    }
+    chosen = set(sorted(changes, key=lambda name: _size(changes[name]), reverse=True)[:most])
+    return [name for name in changes if name in chosen]
+
+
+def _boarding(comparison: Comparison, before: Result, after: Result) -> list[Item | Part]:
+    """Morlok's chart for the station that changes most, and then for the others."""
+    (first,) = _most_changed(comparison, 1)
+    others = [name for name in _most_changed(comparison, _MOST_STATIONS_CHARTED) if name != first]
+    text = (
+        "Each chart follows a station's busiest trip through the hours that change most. "
+        f"The first is for {first}, where the change is greatest."
+    )
+    shown, *folded = lay_out(
+        _chart_steps(comparison, name, (before.name, after.name)) for name in (first, *others)
+    )
+    rest = [Part(f"Charts for {plural(len(others), 'other station')}", folded, folded=True)] if others else []
+    return [Paragraph(text), shown, *rest]
+
+
+def _chart_steps(comparison: Comparison, station: str, names: tuple[str, str]) -> Chart:
+    steps = comparison.steps[station]
+    start = _hours_of_most_change(steps.before, steps.after)
+    if steps.arriving:
+        x, y, better = (
+            "Wanted arrival",
+            "Latest boarding time",
+            "higher line is better: passengers can board later",
+        )
+    else:
+        x, y, better = (
+            "Time of reaching the station",
+            "Earliest arrival",
+            "lower line is better: passengers arrive sooner",
+        )
+    return Chart(
+        f"{steps.origin} to {steps.destination}",
+        Axis(x, clock=True),
+        Axis(y, clock=True),
+        [
+            Series(name, _staircase(own, start, start + _CHARTED_HOURS * HOUR))
+            for name, own in zip(names, (steps.before, steps.after), strict=True)
+        ],
+        caption=f"The {better}.",
+    )
+
+
+def _hours_of_most_change(before: Sequence[Step], after: Sequence[Step]) -> int:
+    """The start of the hours that hold the most steps that are not in both."""
+    changed = [(step.start + step.end) / 2 for step in set(before) ^ set(after) or (*before, *after)]
+    first = min((step.start for step in (*before, *after)), default=0) // HOUR * HOUR
+    starts = range(first, int(max(changed, default=first)) + 1, HOUR)
+    return max(starts, key=lambda start: sum(0 <= time - start < _CHARTED_HOURS * HOUR for time in changed))
+
+
+def _staircase(steps: Sequence[Step], first: int, last: int) -> list[tuple[float, float]]:
+    points: list[tuple[float, float]] = []
+    for start, end, time in steps:
+        if end > first and start < last:
+            if points and start > points[-1][0] + 1:
+                points.append((math.nan, math.nan))
+            points += [(max(start, first), time), (min(end, last), time)]
+    return points

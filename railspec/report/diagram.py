@@ -1,0 +1,257 @@
+"""The time-distance diagram of a line."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Container, Iterator, Mapping, Sequence
+from functools import cached_property
+from itertools import accumulate, pairwise
+from typing import NamedTuple
+
+from attrs import evolve, frozen
+
+from railspec.ir import Call, Line, Train
+from railspec.report.drawing import PAGE_HEIGHT, Drawing, Key, Label, Point, Ring, Shape
+from railspec.report.labels import LINE_HEIGHT, gutter_for, shortened, spread
+from railspec.report.pens import EMPTY, GRID, OTHER, RING, RULE, TRAINS, TURN, Pen
+from railspec.report.railway import Railway
+from railspec.report.scales import Scale, clock_scale
+from railspec.result import Conflict
+from railspec.units import HOUR, MINUTE, clock, plural
+
+_TOP = 58
+_BELOW = 42
+_HEIGHT = range(240, 620)
+_TALLEST = PAGE_HEIGHT - _TOP - _BELOW - 40
+_STATION_HEIGHT = 20
+_LONGEST_TURN = 90 * MINUTE
+_TURN_LANES = (4, 7, 10, 13)
+_NAME_OFFSETS = (20, 31)
+_PIXELS_A_TRAIN = 22
+_PIXELS_A_DOTTED_TRAIN = 9
+_MOST_PIXELS_AN_HOUR = 170
+_LEAST_WIDTH = 480
+
+
+class _Visit(NamedTuple):
+    call: Call
+    position: int
+
+
+_Leg = Sequence[_Visit]
+"""An unbroken stretch of a train's run on the line."""
+
+
+@frozen(slots=False)
+class _Plot:
+    line: Line
+    railway: Railway
+    times: Scale
+
+    @cached_property
+    def levels(self) -> list[float]:
+        """The `y` of each station: to scale, except where that would put names too close to read."""
+        stations = self.line.stations
+        gaps = [abs(far.km - near.km) for near, far in pairwise(stations)]
+        height = min(max(len(stations) * _STATION_HEIGHT, _HEIGHT.start), _HEIGHT.stop)
+        steps = [max(LINE_HEIGHT, height * (gap / sum(gaps) if sum(gaps) else 1 / len(gaps))) for gap in gaps]
+        squeeze = min(1, _TALLEST / sum(steps))
+        return list(accumulate((step * squeeze for step in steps), initial=float(_TOP)))
+
+    def place(self, time: float, position: int) -> Point:
+        return self.times.share(time), self.levels[position]
+
+    def path(self, train: Train, leg: _Leg) -> list[Point]:
+        times = (
+            (time, position)
+            for call, position in leg
+            for time in dict.fromkeys((self.railway.at_platform(train, call), call.departure))
+        )
+        return [self.place(time, position) for time, position in times]
+
+
+def draw_diagram(line: Line, railway: Railway, conflicts: Sequence[Conflict]) -> Drawing | None:
+    """The line's own trains and, on a declared line, the others that use its track. None if there are none.
+
+    A train that is on no one line counts as the own train of each that it uses.
+    """
+    others = railway.timetable.network.lines.keys() - {line.name}
+    trains = [train for train in railway.trains if train.line not in others or railway.declares(line)]
+    steps = _steps(line)
+    legs = {train.name: found for train in trains if (found := _legs(train, line, steps))}
+    if not legs:
+        return None
+    trains = sorted((train for train in trains if train.name in legs), key=lambda train: train.departure)
+    first = min(found[0][0].call.departure for found in legs.values())
+    last = max(found[-1][-1].call.arrival for found in legs.values())
+    plot = _Plot(line, railway, clock_scale(first, last))
+    own = [train for train in trains if train.line not in others]
+    keys = _keys(trains, others)
+    turns = _turns(plot, own, legs)
+    rings = list(_rings(plot, conflicts, legs))
+    bottom = plot.levels[-1] + _BELOW
+    hours = (plot.times.high - plot.times.low) / HOUR
+    crowding = _crowding(own or trains)
+    full_width = hours * min(crowding * _PIXELS_A_TRAIN, _MOST_PIXELS_AN_HOUR)
+    scale = _station_names(plot)
+    return Drawing(
+        f"{line.name}: time and distance",
+        f"{plural(len(trains), 'train')} from {clock(first - first % MINUTE)} to {clock(last - last % MINUTE)}. "
+        "The steeper its line, the faster a train runs; dots are stops.",
+        bottom + plot.times.depth,
+        gutter_for(scale),
+        scale,
+        [
+            *plot.times.grid(_TOP - _BELOW, bottom),
+            *_station_lines(plot),
+            turns,
+            *(_shape(plot, train, legs[train.name], keys[train.name].pen) for train in trains),
+        ],
+        [
+            *plot.times.labels(_TOP - _BELOW - 8),
+            *plot.times.labels(bottom + 10),
+            *spread(
+                sorted((_names(plot, one, legs[one.name][0]) for one in own), key=lambda names: names[0].x)
+            ),
+        ],
+        rings,
+        [
+            *sorted(dict.fromkeys(keys.values()), key=lambda key: (key.pen not in TRAINS, key.pen.name)),
+            *([Key("Turnaround", TURN)] if turns.lines else []),
+            *([Key("Conflict", RING, "ring")] if rings else []),
+        ],
+        least_width=min(full_width, _LEAST_WIDTH),
+        full_width=full_width,
+        dot_room=hours * crowding * _PIXELS_A_DOTTED_TRAIN,
+    )
+
+
+def _steps(line: Line) -> dict[tuple[str, str], tuple[int, int]]:
+    """The positions of each two neighbours, which tell the two ends of a loop apart."""
+    steps = {}
+    for position, (near, far) in enumerate(pairwise(line.names)):
+        steps[near, far], steps[far, near] = (position, position + 1), (position + 1, position)
+    return steps
+
+
+def _legs(train: Train, line: Line, steps: Mapping[tuple[str, str], tuple[int, int]]) -> list[_Leg]:
+    legs: list[list[_Visit]] = []
+    for call, ahead in pairwise(train.calls):
+        step = steps.get((call.station, ahead.station))
+        if not step and train.line == line.name and {call.station, ahead.station} <= set(line.names):
+            step = line.position(call.station), line.position(ahead.station)
+        if step:
+            if not legs or legs[-1][-1] != (call, step[0]):
+                legs.append([_Visit(call, step[0])])
+            legs[-1].append(_Visit(ahead, step[1]))
+    return list(legs)
+
+
+def _crowding(trains: Sequence[Train]) -> float:
+    """The most trains that leave one station in an hour of the clock."""
+    counts: defaultdict[tuple[str, str, int], int] = defaultdict(int)
+    for train in trains:
+        for call, ahead in pairwise(train.calls):
+            counts[call.station, ahead.station, call.departure // HOUR] += 1
+    return max(counts.values())
+
+
+def _keys(trains: Sequence[Train], other_lines: Container[str]) -> dict[str, Key]:
+    """Trains are coloured by service if there are a few of those, and otherwise by whether they skip stops."""
+    serving = [train for train in trains if train.line not in other_lines and not train.empty]
+    services = list(dict.fromkeys(train.service or "Other trains" for train in serving))
+    by_service = 1 < len(services) <= min(len(TRAINS), len(serving) / 2)
+
+    def key(train: Train) -> Key:
+        if train.empty:
+            return Key("Empty run", EMPTY)
+        if train.line in other_lines:
+            return Key("Train of another line", OTHER)
+        if by_service:
+            service = train.service or "Other trains"
+            return Key(service, TRAINS[services.index(service)])
+        skips = not all(call.stops for call in train.calls)
+        return Key("Passes some stations", TRAINS[1]) if skips else Key("Stops at every station", TRAINS[0])
+
+    return {train.name: key(train) for train in trains}
+
+
+def _shape(plot: _Plot, train: Train, legs: Sequence[_Leg], pen: Pen) -> Shape:
+    visits = (visit for leg in legs for visit in leg if visit.call.stops and pen in TRAINS)
+    dots = [plot.place(call.departure, position) for call, position in visits]
+    return Shape(pen, [plot.path(train, leg) for leg in legs], dots, tip=plot.railway.describe(train))
+
+
+def _outside(plot: _Plot, visit: _Visit, toward: _Visit, pixels: float) -> float:
+    """A `y` beyond the end of a run, on the side away from the rest of it."""
+    return plot.levels[visit.position] + (-pixels if toward.position > visit.position else pixels)
+
+
+def _names(plot: _Plot, train: Train, leg: _Leg) -> list[Label]:
+    x = plot.times.share(leg[0].call.departure)
+    label = Label(x, 0, shortened(train.name, 14), small=True)
+    at_end = leg[0].position in (0, len(plot.levels) - 1)
+    return [
+        evolve(label, y=_outside(plot, leg[0], leg[1], dy - (0 if at_end else 4))) for dy in _NAME_OFFSETS
+    ]
+
+
+def _turns(plot: _Plot, trains: Sequence[Train], legs: Mapping[str, Sequence[_Leg]]) -> Shape:
+    """A bracket from each arrival to the departures that its cars work, in lanes where they overlap."""
+    brackets = []
+    busy: defaultdict[int, dict[int, int]] = defaultdict(lambda: dict.fromkeys(_TURN_LANES, -(2**31)))
+    for train in sorted(trains, key=lambda train: train.arrival):
+        *_, before, end = legs[train.name][-1]
+        for name in plot.railway.onward.get(train.name, ()):
+            start = legs[name][0][0] if name in legs else None
+            if (
+                start
+                and start.position == end.position
+                and start.call.departure - train.arrival <= _LONGEST_TURN
+            ):
+                lanes = busy[end.position]
+                lane = min(lanes, key=lambda lane: max(lanes[lane], train.arrival - 1))
+                lanes[lane] = start.call.departure
+                (left, y), right = plot.place(train.arrival, end.position), plot.times.share(lanes[lane])
+                depth = _outside(plot, end, before, lane)
+                brackets.append(((left, y), (left, depth), (right, depth), (right, y)))
+    return Shape(TURN, brackets)
+
+
+def _rings(plot: _Plot, conflicts: Sequence[Conflict], legs: Mapping[str, Sequence[_Leg]]) -> Iterator[Ring]:
+    """Each conflict on this line, where one of its trains is at the time."""
+    for conflict in conflicts:
+        visits = [
+            visit
+            for name in conflict.trains
+            for leg in legs.get(name, ())
+            for visit in leg
+            if visit.call.station in conflict.place
+        ]
+        if {visit.call.station for visit in visits} == set(conflict.place):
+            nearest = min(visits, key=lambda visit: _time_from(visit.call, conflict.time))
+            yield Ring(*plot.place(conflict.time, nearest.position), conflict.message)
+
+
+def _time_from(call: Call, time: int) -> int:
+    return max(call.arrival - time, time - call.departure, 0)
+
+
+def _station_names(plot: _Plot) -> list[Label]:
+    """Turnbacks first, where a very long line has no room for all."""
+    stations = sorted(
+        zip(plot.line.stations, plot.levels, strict=True), key=lambda pair: not pair[0].turnback
+    )
+    names: list[Label] = []
+    for station, y in stations:
+        if all(abs(y - name.y) >= LINE_HEIGHT - 3 for name in names):
+            names.append(Label(0, y, shortened(station.name), "end", strong=station.turnback))
+    return sorted(names, key=lambda name: name.y)
+
+
+def _station_lines(plot: _Plot) -> list[Shape]:
+    levels = list(zip(plot.line.stations, plot.levels, strict=True))
+    return [
+        Shape(pen, [((0, y), (1, y)) for station, y in levels if station.turnback == turnback])
+        for pen, turnback in ((GRID, False), (RULE, True))
+    ]

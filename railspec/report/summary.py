@@ -1,0 +1,202 @@
+"""The opening of a result: what was asked, what was found and how far it can be trusted."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+
+from railspec.ir import Goal, Plan, Timetable
+from railspec.report.glossary import Glossary, Reading, capitalised, listed, percent_change, same, signed
+from railspec.report.loads import Load
+from railspec.report.view import Fact, Facts, Figure, Figures
+from railspec.result import Result
+from railspec.units import duration, number, plural
+
+STATUSES = {
+    "given": "As given",
+    "optimal": "Proven best",
+    "feasible": "Not proven best",
+    "infeasible": "No solution",
+    "unknown": "None found in time",
+}
+_HEADLINES = ("fleet", "trains", "passengers", "passenger_time", "crews", "train_distance", "driver_time")
+_FIGURES = 6
+_MOST_WARNINGS = 8
+
+
+def subject_of(result: Result) -> str:
+    if result.plan is None:
+        return "A timetable"
+    return f"A plan of the kind “{result.kind}”" + (
+        f", starting from {result.base.name}" if result.base else ""
+    )
+
+
+def answer_of(result: Result, glossary: Glossary) -> str:
+    """The result in a sentence or three."""
+    if not result.solved:
+        return (
+            "No plan meets what was asked." if result.status == "infeasible" else "No plan was found in time."
+        )
+    serving = sum(not train.empty for train in result.trains)
+    sentences = [
+        f"{plural(serving, 'train')} {'needs' if serving == 1 else 'need'} {glossary.reading(result, 'fleet')}."
+    ]
+    if goals := _goals(result, glossary):
+        if result.status == "optimal":
+            found = (
+                f"the {'greatest' if goal.maximize else 'least'} possible {value.label} is {value}"
+                for goal, value in goals
+            )
+            sentences.append(f"It is proven that {', and with that '.join(found)}.")
+        else:
+            found = (f"{value.label} {value}" for _, value in goals)
+            sentences.append(f"The best plan found has {listed(list(found))}; a better one may exist.")
+    if result.base:
+        changes = changes_of(result.base, result, glossary, headlines(result, glossary))
+        sentences.append(
+            f"Against {result.base.name}, {listed(changes[:3]) or 'the main figures are the same'}."
+        )
+    return " ".join(sentences)
+
+
+def changes_of(before: Result, after: Result, glossary: Glossary, readings: list[Reading]) -> list[str]:
+    """A clause for each of the readings that differs."""
+    clauses = []
+    for new in readings:
+        if new.name in before.metrics and not same(
+            (old := glossary.reading(before, new.name)).value, new.value
+        ):
+            verb = "rise" if new.value > old.value else "fall"
+            verb += "" if new.label.endswith("s") or new.name in ("transfers", "passenger_stops") else "s"
+            percent = percent_change(old.value, new.value)
+            clause = f"{new.label} {verb} from {number(old.value)} to {new}"
+            clauses.append(f"{clause} ({percent})" if percent and old.value >= 100 else clause)
+    return clauses
+
+
+def headlines(result: Result, glossary: Glossary) -> list[Reading]:
+    """The metrics that the plan speaks of, and then those that matter in any timetable."""
+    names = dict.fromkeys(
+        [*(term.label for goal in sums_of(result.plan) for term in goal.terms), *_HEADLINES]
+    )
+    return [glossary.reading(result, name) for name in names if name in result.metrics][:_FIGURES]
+
+
+def sums_of(plan: Plan[object] | None) -> list[Goal]:
+    """A plan's goals, and then the sums that it bounds."""
+    return [*plan.goals, *(requirement.goal for requirement in plan.requirements)] if plan else []
+
+
+def figures_of(result: Result, glossary: Glossary) -> Figures:
+    figures = []
+    for reading in headlines(result, glossary):
+        change = ""
+        if (base := result.base) and reading.name in base.metrics:
+            difference = signed(reading.value - glossary.reading(base, reading.name).value)
+            change = f"as in {base.name}" if difference == "0" else f"{difference} against {base.name}"
+        figures.append(Figure(capitalised(reading.label), number(reading.value), reading.shown_unit, change))
+    return Figures(figures)
+
+
+def facts_of(result: Result, glossary: Glossary, loads: Mapping[str, Load]) -> Facts:
+    facts = [Fact("Asked", asked_of(result, glossary))] if result.plan else []
+    if result.solved:
+        facts += [Fact("Proof", _proof(result, glossary))] if result.plan else []
+        facts += [*inputs_of(result.timetable), *_track(result), *_passengers(result, loads)]
+    facts += [Fact("Note", note) for note in result.notes]
+    warnings = [found.message for found in result.warnings if "conflict" not in found.code]
+    facts += [Fact("Warning", f"{capitalised(message)}.", True) for message in warnings[:_MOST_WARNINGS]]
+    if len(warnings) > _MOST_WARNINGS:
+        facts.append(Fact("Warning", f"There are {len(warnings) - _MOST_WARNINGS:,} more warnings.", True))
+    return Facts(facts)
+
+
+def asked_of(result: Result, glossary: Glossary, *, limits: bool = True) -> str:
+    assert result.plan
+    goals = [
+        f"{'maximise' if goal.maximize else 'minimise'} {glossary.goal(result, goal, 0).label}"
+        for goal in result.plan.goals
+    ]
+    bounds = []
+    for requirement in result.plan.requirements:
+        limit = glossary.goal(result, requirement.goal, requirement.limit)
+        relation = "at least" if requirement.goal.maximize else "at most"
+        bounds.append(f"{limit.label} {relation} {limit}" if limits else f"a limit on {limit.label}")
+    asked = capitalised(", then ".join(goals)) or "Find any plan"
+    return f"{asked}, with {listed(bounds)}." if bounds else f"{asked}."
+
+
+def inputs_of(timetable: Timetable) -> Iterator[Fact]:
+    if stock := timetable.stock:
+        longest = f"{stock.min_cars} to {stock.max_cars} cars" if stock.max_cars else "any length"
+        longest = plural(stock.min_cars, "car") if stock.min_cars == stock.max_cars else longest
+        yield Fact(
+            "Stock", f"{stock.name}: {plural(stock.capacity, 'passenger')} a car, in trains of {longest}."
+        )
+    else:
+        yield Fact("Stock", "None is named, so no train has a limit to what it carries.")
+    if demand := timetable.demand:
+        yield Fact("Demand", f"{demand.name}: {plural(round(demand.passengers), 'passenger')}.")
+    else:
+        yield Fact("Demand", "None is named, so nothing is measured for passengers.")
+
+
+def _goals(result: Result, glossary: Glossary) -> list[tuple[Goal, Reading]]:
+    goals = result.plan.goals if result.plan else ()
+    return [
+        (goal, glossary.goal(result, goal, value))
+        for goal, value in zip(goals, result.objective, strict=False)
+    ]
+
+
+def _proof(result: Result, glossary: Glossary) -> str:
+    found = f"Found by the {result.backend} back-end" if result.backend else "Found"
+    if result.status == "optimal":
+        return f"{found} and checked independently. No plan within the same settings does better."
+    for (goal, value), bound in zip(_goals(result, glossary), result.bound or (), strict=False):
+        if bound is None:
+            break
+        if not same((best := glossary.goal(result, goal, bound)).value, value.value):
+            gap = percent_change(value.value, best.value)
+            limit = f"{best.label} {'above' if goal.maximize else 'below'} {best}" + (
+                f" ({gap})" if gap else ""
+            )
+            return f"{found} and checked independently, but not proven best. No plan can bring {limit}."
+    return f"{found} and checked independently. Nothing is proven about how much better a plan could be."
+
+
+def _track(result: Result) -> Iterator[Fact]:
+    lines = result.timetable.network.lines
+    used = dict.fromkeys(train.line for train in result.trains)
+    unchecked = [name for name in used if name not in lines or lines[name].min_headway is None]
+    rest = (
+        f" The track is not checked where no least headway is given: {listed(unchecked)}."
+        if unchecked
+        else ""
+    )
+    if result.conflicts:
+        yield Fact("Track", f"{plural(len(result.conflicts), 'conflict')}, listed below.{rest}", True)
+    elif len(unchecked) == len(used):
+        yield Fact(
+            "Track", "Not checked, since no least headway is given. Trains may be in each other's way."
+        )
+    else:
+        yield Fact("Track", f"Checked for headways, overtaking and single track: no conflicts.{rest}")
+    if result.holds:
+        trains = plural(len({hold.train for hold in result.holds}), "train is", "trains are")
+        total = duration(sum(abs(hold.seconds) for hold in result.holds))
+        yield Fact(
+            "Holds", f"{trains} held, by {total} in all, to keep clear of others; each is listed below."
+        )
+
+
+def _passengers(result: Result, loads: Mapping[str, Load]) -> Iterator[Fact]:
+    if (unserved := result.metrics.get("unserved", 0)) >= 0.005:
+        share = unserved / result.metrics.get("passengers", unserved)
+        yield Fact(
+            "Unserved",
+            f"{plural(unserved, 'passenger has', 'passengers have')} no journey ({share:.1%}).",
+            True,
+        )
+    if overloaded := [name for name, load in loads.items() if load.excess]:
+        yield Fact("Overloads", f"More passengers than places on {listed(overloaded)}.", True)
