@@ -41,6 +41,9 @@ class Span:
         return Span(self.file, self.line, self.column, last.column + last.width - self.column, self.text)
 
 
+COMMAND_LINE = Span("<command line>")
+
+
 @frozen
 class Diagnostic:
     """One message. `code` is a stable name for its cause, such as `unknown-station`."""

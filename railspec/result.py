@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from itertools import pairwise
 from typing import Any, Literal
 
 from attrs import field, frozen
@@ -67,6 +68,13 @@ class Result:
     @property
     def solved(self) -> bool:
         return self.status not in ("infeasible", "unknown")
+
+    @property
+    def track_checked(self) -> bool:
+        """Whether any of its trains runs where there is a headway to keep."""
+        sections = self.timetable.network.sections
+        used = (sections.get((a.station, b.station)) for t in self.trains for a, b in pairwise(t.calls))
+        return self.timetable.network.has_headways and any(s and s.min_headway is not None for s in used)
 
     @property
     def trains(self) -> tuple[Train, ...]:

@@ -6,6 +6,7 @@ from railspec.plugin.emitter import Emitter
 from railspec.plugin.kind import Declined, Draft, Fidelity, Kind, Metric, Model, NoSolution, Problem
 from railspec.plugin.reader import DemandReader, Source, TimetableReader
 from railspec.result import Conflict, Hold, Result
+from railspec.results_json import results_json
 from railspec.text import decode_text
 
 __all__ = [
@@ -29,4 +30,5 @@ __all__ = [
     "Source",
     "TimetableReader",
     "decode_text",
+    "results_json",
 ]

@@ -18,6 +18,8 @@ class Backend(ABC):
 
     forms: ClassVar[tuple[str, ...]]
     exact: ClassVar[bool] = True
+    rank: ClassVar[float] = 100
+    """After those that a kind prefers, back-ends are asked in order of rank. Built-ins are below 100."""
 
     def decline(self, form: Any) -> str | None:
         """Why it will not take this form, as a clause such as `it has 3e40 candidates`; None if it will."""

@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from railspec.report import Block
 
 S = TypeVar("S")
+POLICY = "policy"
+"""The word after `using` that asks for a kind's own rule of thumb, in place of a back-end."""
 
 
 class NoSolution(Exception):
@@ -70,8 +72,8 @@ class Fidelity(Enum):
 class Model:
     """A form with the way back from its solutions. The form has one goal for each of the problem's.
 
-    If holding trains spoils a solution, `avoiding(values, holds)` may give a model without the choices that
-    led to those holds. The better of the two answers is kept, under the first model's bound.
+    Any further goals only break ties. If holding trains spoils a solution, `avoiding(values, holds)` may give
+    a model without the choices that led to those holds. The better answer is kept, under the first bound.
     """
 
     form: Form
@@ -149,6 +151,10 @@ class Kind(ABC, Generic[S]):
     """Objectives to measure in every result that has what they need, beside the usual metrics."""
     demand: ClassVar[Literal["optional", "required", "own"]] = "optional"
     """Whether it needs the plan's demand, with times, or finds its passengers elsewhere, as in cycles."""
+
+    def goals_for(self, plan: Plan[S]) -> tuple[str, ...]:
+        """The default goals, for a kind where they depend on the plan."""
+        return self.default_goals
 
     def check(self, plan: Plan[S], spec: Spec, diagnostics: Diagnostics) -> None:
         """Report what is wrong with settings that are each of the right type."""

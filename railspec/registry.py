@@ -1,0 +1,175 @@
+"""Finds plugins, through entry points and in files named by `--plugin`, and loads each when it is used."""
+
+from __future__ import annotations
+
+import re
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from types import ModuleType
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
+
+from attrs import define, field, frozen
+
+from railspec.diagnostics import Diagnostics, Span, SpecError, did_you_mean, error
+from railspec.objectives import Objective
+from railspec.plugin import Backend, DemandReader, Emitter, Kind, NoSolution, TimetableReader
+
+if TYPE_CHECKING:
+    from importlib.metadata import EntryPoint
+
+T = TypeVar("T")
+
+
+@frozen
+class Provider:
+    """One offer of a plugin. `origin` says where from: a distribution and module, or a file."""
+
+    origin: str
+    get: Callable[[], Any]
+
+
+@define
+class Group(Generic[T]):
+    """The plugins of one sort. `noun` is what messages call one, and `types` what one must be."""
+
+    name: str
+    noun: str
+    types: tuple[type, ...]
+    _local: list[tuple[str, Provider]] = field(factory=list)
+    _loaded: dict[str, T] = field(factory=dict)
+
+    def providers(self) -> dict[str, list[Provider]]:
+        """Who offers each name, in order of name."""
+        offers: dict[str, list[Provider]] = {}
+        for name, provider in sorted([*_installed(self.name), *self._local], key=lambda offer: offer[0]):
+            offers.setdefault(name, []).append(provider)
+        return offers
+
+    def names(self) -> list[str]:
+        return list(self.providers())
+
+    def add(self, name: str, plugin: object, origin: str) -> None:
+        """Offer a plugin that no entry point declares."""
+        self._local.append((name, Provider(origin, lambda: plugin)))
+
+    def load(self, name: str, span: Span) -> T:
+        """The plugin of that name. An unknown, doubled or broken one is an error at `span`."""
+        if name not in self._loaded:
+            self._loaded[name] = self._make(name, self._provider(name, span), span)
+        return self._loaded[name]
+
+    def _provider(self, name: str, span: Span) -> Provider:
+        offers = self.providers()
+        if name not in offers:
+            code = f"unknown-{self.noun.replace('-', '')}"
+            raise error(code, span, f"unknown {self.noun} {name!r}", did_you_mean(name, offers))
+        if len(offers[name]) > 1:
+            origins = " and by ".join(provider.origin for provider in offers[name])
+            message = f"the {self.noun} name {name!r} is used by {origins}"
+            raise error("plugin-clash", span, message, "rename or uninstall one of them")
+        return offers[name][0]
+
+    def _make(self, name: str, provider: Provider, span: Span) -> T:
+        with blaming(f"loading the {self.noun} {name!r} from {provider.origin}", span):
+            offered = provider.get()
+            plugin: T = offered() if isinstance(offered, type) else offered
+            if not isinstance(plugin, self.types):
+                expected = " or ".join(type_.__name__ for type_ in self.types)
+                raise TypeError(f"it is a {type(plugin).__name__}, and no {expected}")
+        return plugin
+
+
+@define
+class Plugins:
+    """All that is installed, and what has been added from files."""
+
+    objectives: Group[Objective] = field(factory=lambda: Group("objectives", "objective", (Objective,)))
+    backends: Group[Backend] = field(factory=lambda: Group("backends", "back-end", (Backend,)))
+    kinds: Group[Kind[Any]] = field(factory=lambda: Group("kinds", "kind", (Kind,)))
+    readers: Group[TimetableReader[Any] | DemandReader[Any]] = field(
+        factory=lambda: Group("readers", "reader", (TimetableReader, DemandReader))
+    )
+    emitters: Group[Emitter] = field(factory=lambda: Group("emitters", "format", (Emitter,)))
+
+    @property
+    def groups(self) -> tuple[Group[Any], ...]:
+        return self.kinds, self.backends, self.objectives, self.readers, self.emitters
+
+    def add_files(self, files: Iterable[Path], diagnostics: Diagnostics) -> None:
+        """Run each file, and offer the plugins that it defines. A class `MyPlugin` is named `my_plugin`."""
+        for file in dict.fromkeys(files):
+            with diagnostics.collecting():
+                offered = [
+                    (group, name, plugin)
+                    for name, plugin in _defined_in(_run(file))
+                    for group in self.groups
+                    if issubclass(plugin if isinstance(plugin, type) else type(plugin), group.types)
+                ]
+                for group, name, plugin in offered:
+                    group.add(name, plugin, str(file))
+                    with diagnostics.collecting():
+                        group.load(name, Span(str(file)))
+                if not offered:
+                    remedy = "decorate a function with @train_objective(), or subclass one of railspec.plugin"
+                    diagnostics.warn("empty-plugin", Span(str(file)), "this file defines no plugin", remedy)
+
+
+@contextmanager
+def blaming(who: str, span: Span) -> Iterator[None]:
+    """Turn a crash in a plugin's code into a diagnostic that names it. `who` begins the message."""
+    try:
+        yield
+    except (SpecError, NoSolution):
+        raise
+    except (Exception, SystemExit) as failure:
+        message = f"{who} failed with {type(failure).__name__}: {failure}{_place(failure)}"
+        raise error(
+            "plugin-failed", span, message, "mend the plugin, or report this to its author"
+        ) from failure
+
+
+def _place(failure: BaseException) -> str:
+    from traceback import extract_tb
+
+    frame = extract_tb(failure.__traceback__)[-1]
+    known = frame.filename != __file__ and "importlib" not in frame.filename
+    return f" (in {Path(frame.filename).name}, line {frame.lineno})" if known else ""
+
+
+@cache
+def _entry_points() -> tuple[EntryPoint, ...]:
+    from importlib.metadata import entry_points
+
+    everything = entry_points()
+    groups = sorted(group for group in everything.groups if group.startswith("railspec."))
+    return tuple(point for group in groups for point in everything.select(group=group))
+
+
+def _installed(group: str) -> list[tuple[str, Provider]]:
+    return [
+        (point.name, Provider(point.value, point.load))
+        for point in _entry_points()
+        if point.group == f"railspec.{group}"
+    ]
+
+
+def _run(file: Path) -> ModuleType:
+    module = ModuleType(f"railspec_plugin_file_{re.sub(r'[^0-9A-Za-z]', '_', str(file.resolve()))}")
+    module.__file__ = str(file)
+    sys.modules[module.__name__] = module
+    with blaming(f"loading the plugin file {file}", Span(str(file))):
+        exec(compile(file.read_bytes(), file, "exec", dont_inherit=True), vars(module))
+    return module
+
+
+def _defined_in(module: ModuleType) -> Iterator[tuple[str, object]]:
+    for name, value in vars(module).items():
+        home = getattr(value.function if isinstance(value, Objective) else value, "__module__", None)
+        if home == module.__name__ and not name.startswith("_"):
+            yield (
+                re.sub(r"(?<=[a-z0-9])(?=[A-Z])", "_", name).lower() if isinstance(value, type) else name,
+                value,
+            )
