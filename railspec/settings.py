@@ -88,6 +88,8 @@ class ValueType:
                 return f"{parts[0]} -> {parts[0]}"
             case "sequence":
                 return " ".join(parts)
+            case "optional":
+                return f"[{parts[0]}]"
             case "either":
                 return " or ".join(parts)
         return self.sort.upper()
@@ -118,6 +120,11 @@ def sequence(*parts: ValueType) -> ValueType:
     return ValueType("sequence", parts)
 
 
+def optional(part: ValueType) -> ValueType:
+    """A number or quantity that may be left out, in which case the setting reads as True."""
+    return ValueType("optional", (part,))
+
+
 def either(*parts: ValueType) -> ValueType:
     """The first of several types that fits."""
     return ValueType("either", parts)
@@ -143,6 +150,8 @@ LINE = ValueType("line")  # a Line
 CYCLE = ValueType("cycle")  # one Cycle, and no series
 CYCLES = ValueType("cycles")  # a flat tuple of Cycles; by THE_ONLY, all that are declared
 TIMETABLE = ValueType("timetable")  # the name of a timetable or, in a plan, of another plan
+STOCK = ValueType("stock")  # a Stock, or "none"
+DEMAND = ValueType("demand")  # a Demand, or "none"
 RETURNS = one_of("none", "empty", "stopping")
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from itertools import product
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from attrs import field, frozen
@@ -105,6 +106,18 @@ class Plan(Generic[S]):
     sweeps: tuple[Sweep, ...] = ()
     span: Span = field(default=NOWHERE, eq=False, repr=False)
     spans: Mapping[str, Span] = field(factory=dict, eq=False, repr=False)
+
+    @property
+    def points(self) -> list[dict[str, str]]:
+        """The values of the swept names at each point of the grid. With no sweep, one point that is empty."""
+        names = [sweep.name for sweep in self.sweeps]
+        grid = product(*(sweep.values for sweep in self.sweeps))
+        return [dict(zip(names, values, strict=True)) for values in grid]
+
+    def result_name(self, point: Mapping[str, str]) -> str:
+        """`Front[cap=11]`, or the plan's own name at the empty point."""
+        values = ",".join(f"{name}={value}" for name, value in point.items())
+        return f"{self.name}[{values}]" if point else self.name
 
     def span_of(self, setting: str) -> Span:
         """Where a setting was written, or else where the plan was."""

@@ -80,6 +80,11 @@ class Train:
     def minutes(self) -> float:
         return (self.arrival - self.departure) / MINUTE
 
+    @property
+    def driver_minutes(self) -> float:
+        """Its running time, and the turn at its end."""
+        return (self.ready - self.departure) / MINUTE
+
     def shifted(self, seconds: int) -> Train:
         """The same train, later by `seconds`."""
         calls = (Call(name, come + seconds, go + seconds, *rest) for name, come, go, *rest in self.calls)  # type: ignore[arg-type]

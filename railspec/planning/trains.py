@@ -44,14 +44,23 @@ def make_train(
 
 
 def return_train(
-    train: Train, line: Line, start: int, end: int, returns: Returns, within: Timetable | None = None
+    train: Train,
+    line: Line,
+    start: int,
+    end: int,
+    returns: Returns,
+    within: Timetable | None = None,
+    stops: Container[int] | None = None,
 ) -> Train | None:
-    """The run back of a train that went from position `start` to `end`, named with an `r` after it."""
+    """The run back of a train that went from position `start` to `end`, named with an `r` after it.
+
+    A stopping return calls at the positions in `stops`, or by default at all.
+    """
     if returns == "none":
         return None
     empty = returns == "empty"
     back = make_train(
-        f"{train.name}r", line, end, start, train.ready, () if empty else None, within=within, empty=empty
+        f"{train.name}r", line, end, start, train.ready, () if empty else stops, within=within, empty=empty
     )
     return evolve(back, cars=train.cars, service=train.service, follows=train.name)
 

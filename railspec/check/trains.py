@@ -1,0 +1,152 @@
+"""Checks the `train` and `service` blocks of a timetable."""
+
+from __future__ import annotations
+
+from attrs import evolve
+
+from railspec import limits
+from railspec.check.blocks import WrittenSettings, line_of
+from railspec.check.scope import Scope, position_on
+from railspec.check.values import Arguments, read_value
+from railspec.check.vocabulary import CallSettings, ServiceSettings, TrainSettings
+from railspec.diagnostics import Span, SpecError, error
+from railspec.feeds import fit_to_line
+from railspec.ir import Call, Line, Range, Timetable, Train
+from railspec.planning import make_train, return_train
+from railspec.settings import CLOCK, NAME, STATION, range_of
+from railspec.syntax.tree import Block, Clock, Name, SettingStatement, ValueRange
+from railspec.units import clock
+
+_TIMES = range_of(CLOCK)
+_CALL = "STATION 06:10, or STATION 06:10..06:12"
+
+
+def check_train(block: Block, scope: Scope) -> tuple[Train, bool]:
+    """A written train, and whether it states its cars. With no line of its own it is still to be placed."""
+    statements = [found for found in block.statements if isinstance(found, SettingStatement)]
+    called = [statement for statement in statements if _is_call(statement, scope)]
+    call_ids = set(map(id, called))
+    settings = evolve(
+        block, statements=tuple(found for found in block.statements if id(found) not in call_ids)
+    )
+    written = WrittenSettings.of(settings, scope, TrainSettings)
+    line = line_of(block, scope) if block.line else None
+    calls: list[Call] = []
+    for statement in called:
+        try:
+            calls.append(_read_call(statement, calls[-1] if calls else None, line, scope))
+        except SpecError as failure:
+            written.fail(failure)
+    own = written.build(TrainSettings)
+    if len(calls) < 2:
+        message = f"the train {block.name.text!r} has fewer than two calls"
+        raise error("missing-setting", block.span, message, f"add them in order: {_CALL}")
+    placed = fit_to_line(tuple(calls), line) if line else tuple(calls)
+    if placed is None:
+        assert line
+        message = f"the calls of {block.name.text!r} do not follow the line {line.name!r}"
+        raise error("bad-order", block.span, message, "list its stations in the order that it reaches them")
+    if own.empty:
+        placed = tuple(call._replace(pick_up=False, set_down=False) for call in placed)
+    train = Train(
+        block.name.text, line.name if line else "", placed, own.cars or 1, own.empty, service=own.service
+    )
+    return train, own.cars is not None
+
+
+def _is_call(statement: SettingStatement, scope: Scope) -> bool:
+    keyword = statement.keyword
+    if not (
+        isinstance(keyword, Name) and not keyword.quoted and keyword.text in ("cars", "empty", "service")
+    ):
+        return True
+    return any(isinstance(scope.lets.expand(value), Clock | ValueRange) for value in statement.arguments[:1])
+
+
+def _read_call(statement: SettingStatement, before: Call | None, line: Line | None, scope: Scope) -> Call:
+    span = statement.keyword.span
+    station = read_value(scope.lets.expand(statement.keyword), STATION if scope.lines.blocks else NAME, scope)
+    if line:
+        position_on(line, station, span)
+    arguments = Arguments(statement.arguments, span, scope)
+    arrival, departure = arguments.take(_TIMES, _CALL)
+    if before and arrival < before.departure:
+        left = f"leaves {before.station!r} at {clock(before.departure)}"
+        message = f"the train reaches {station!r} at {clock(arrival)}, but {left}"
+        raise error(
+            "bad-order", arguments.last, message, "check the time; after midnight, write 24:30 for 00:30"
+        )
+    if not arguments:
+        return Call(station, arrival, departure)
+    written = WrittenSettings("a call", statement.span, scope, CallSettings)
+    written.add_inline(arguments)
+    own = written.build(CallSettings)
+    return Call(
+        station, arrival, departure, 0, True, not own.set_down_only, not own.pick_up_only, not own.untimed
+    )
+
+
+def check_service(block: Block, within: Timetable, scope: Scope) -> tuple[list[Train], ServiceSettings]:
+    """The trains of a service, each followed by its return."""
+    written = WrittenSettings.of(block, scope, ServiceSettings)
+    line = line_of(block, scope)
+    own = written.build(ServiceSettings)
+    start, end = _ends(own, line, written)
+    stops = _stops(own, line, start, end, written.span_of("stops"))
+    departures = sorted(
+        {time for times in own.departs for time in series_times(times, own.every, written.span_of("departs"))}
+    )
+    service, trains = block.name.text, []
+    for departure in departures:
+        name = timed_name(service, departure) if len(departures) > 1 else service
+        train = make_train(
+            name, line, start, end, departure, stops, within=within, cars=own.cars or 1, service=service
+        )
+        back = return_train(train, line, start, end, own.returns, within, stops)
+        trains += [train, back] if back else [train]
+    return trains, own
+
+
+def series_times(times: Range[int], every: int | None, span: Span) -> range:
+    """The times from the first to the last, `every` apart."""
+    if every is None and times.first != times.last:
+        raise error(
+            "missing-setting", span, "a range of times needs an interval", "add every 30 min, or the like"
+        )
+    found = range(times.first, times.last + 1, every or 1)
+    if len(found) > limits.TRAINS_FROM_EVERY:
+        message = f"this gives {len(found):,} departures, and the limit is {limits.TRAINS_FROM_EVERY:,}"
+        raise error("too-large", span, message, "check the unit of every")
+    return found
+
+
+def timed_name(series: str, time: int) -> str:
+    """The name of one of a series: `Local-0530`."""
+    return f"{series}-{clock(time).replace(':', '')}"
+
+
+def _ends(own: ServiceSettings, line: Line, written: WrittenSettings) -> tuple[int, int]:
+    last = len(line.stations) - 1
+    start = position_on(line, own.from_, written.span_of("from")) if own.from_ else None
+    end = position_on(line, own.to, written.span_of("to")) if own.to else None
+    if line.is_loop and end == 0:
+        end = last
+    if start is None:
+        start = last if end == 0 else 0
+    if end is None:
+        end = 0 if start == last else last
+    if start == end:
+        message = f"this service starts and ends at {line.names[start]!r}"
+        raise error("bad-value", written.span_of("to"), message, "name another station")
+    return start, end
+
+
+def _stops(own: ServiceSettings, line: Line, start: int, end: int, span: Span) -> set[int] | None:
+    if own.stops is None or isinstance(own.stops, str):
+        return set() if own.stops else None
+    reached = line.names[min(start, end) : max(start, end) + 1]
+    for station in own.stops:
+        if station not in reached:
+            message = f"{station!r} is not on the way from {line.names[start]!r} to {line.names[end]!r}"
+            raise error("not-on-line", span, message, "leave it out, or change from or to")
+    return {line.position(station) for station in own.stops}
