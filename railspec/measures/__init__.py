@@ -7,6 +7,7 @@ from railspec.measures.comparison import Change, Comparison, Step, Steps, compar
 from railspec.measures.conflicts import find_conflicts
 from railspec.measures.figures import Figures
 from railspec.measures.loss import LossTime, measure_loss_time
+from railspec.measures.operating import measure_operations
 from railspec.measures.passengers import PassengerMeasures, TransferWait, measure_passengers
 from railspec.measures.routing import Group, Journey
 
@@ -24,5 +25,6 @@ __all__ = [
     "compare",
     "find_conflicts",
     "measure_loss_time",
+    "measure_operations",
     "measure_passengers",
 ]
