@@ -1,0 +1,120 @@
+"""Holds a plan's answer to what its kind and back-end say of it, and to the railway's rules."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+
+from attrs import evolve
+
+from railspec.diagnostics import Diagnostic, SpecError
+from railspec.forms import Solution, close
+from railspec.ir import Train
+from railspec.planning import link_trains
+from railspec.plugin import Draft, Fidelity
+from railspec.result import Conflict, Result
+from railspec.solve.choosing import beats_bound, listed
+from railspec.solve.findings import conflict_breaches
+from railspec.solve.finishing import Finished, broken_limits, left_behind
+from railspec.solve.measuring import value_of
+from railspec.solve.posing import Job
+from railspec.solve.routes import Route
+from railspec.units import plural
+from railspec.verify import Breach, verify_lengths, verify_rosters, verify_running, verify_shape
+
+_BREACHES_TO_SHOW = 5
+
+
+def verify_claims(job: Job, route: Route, solution: Solution, finished: Finished) -> None:
+    """Raise unless the draft has the value that the form claimed, with its trains held or as they were."""
+    fidelity, problem = route.model.fidelity, job.problem
+    if fidelity is Fidelity.ESTIMATE:
+        return
+    if all(map(close, finished.goals, solution.objective)) and not finished.broken:
+        return
+    goals, broken = finished.goals, finished.broken
+    if finished.held:
+        unheld = finished.lifted
+        if not unheld.timetable.rosters:
+            unheld = evolve(unheld, timetable=link_trains(unheld.timetable))
+        goals, broken = (
+            tuple(value_of(goal, unheld) for goal in problem.goals),
+            broken_limits(problem, unheld),
+        )
+    faults = []
+    if solution.bound and beats_bound(goals, solution.bound) and not finished.lifted.holds:
+        faults.append(f"the timetable measures {listed(goals)}, which is below the bound claimed for it")
+    if fidelity is Fidelity.EXACT:
+        if not all(map(close, goals, solution.objective)):
+            faults.append(
+                f"the objective was claimed as {listed(solution.objective)}, but measures {listed(goals)}"
+            )
+        faults += [
+            f"the requirement {limit.name} does not hold, at {abs(value):.10g}" for limit, value in broken
+        ]
+    if faults:
+        raise _unverified(job, route.offer.backend, faults)
+
+
+def verify_plan(job: Job, backend: str, draft: Draft, conflicts: tuple[Conflict, ...]) -> None:
+    """Raise if anything that the plan decided breaks a rule."""
+    timetable, base = draft.timetable, job.problem.base
+    breaches = list(verify_shape(timetable))
+    if not breaches:
+        given = base.timetable.by_name if base else {}
+        breaches += [
+            *verify_running(timetable, base.timetable if base else None, planned=True),
+            *(
+                b
+                for b in verify_lengths(timetable)
+                if b.train not in given or _cars(given, timetable.by_name, b.train)
+            ),
+            *verify_rosters(timetable),
+            *conflict_breaches(_new_conflicts(conflicts, draft, base)),
+            *_moved(draft, given.values()),
+        ]
+    faults = [breach.message for breach in breaches]
+    if not faults and (passengers := left_behind(job.problem, draft)):
+        faults.append(f"it leaves {plural(passengers, 'passenger')} unserved")
+    if faults:
+        raise _unverified(job, backend, faults)
+
+
+def _cars(given: Mapping[str, Train], planned: Mapping[str, Train], name: str) -> bool:
+    """Whether the plan changed a train's length."""
+    return given[name].cars != planned[name].cars
+
+
+def _stops(train: Train) -> list[tuple[str, int]]:
+    """Each arrival and departure, in order."""
+    return [(call.station, time) for call in train.calls if call.stops for time in call[1:3]][1:-1]
+
+
+def _moved(draft: Draft, given: Iterable[Train]) -> Iterator[Breach]:
+    """Given trains that should have kept their times, though they may run on farther."""
+    for train in given:
+        planned = draft.timetable.by_name.get(train.name)
+        if train.name in draft.fixed and planned and planned.calls is not train.calls:
+            times = _stops(train)
+            if _stops(planned)[: len(times)] != times:
+                yield Breach("moved", train.name, f"{train.name} should have kept its times")
+
+
+def _new_conflicts(conflicts: tuple[Conflict, ...], draft: Draft, base: Result | None) -> Iterator[Conflict]:
+    """The conflicts but those that two trains which keep their times already had."""
+    old = {(conflict.rule, frozenset(conflict.trains)) for conflict in base.conflicts} if base else set()
+    for conflict in conflicts:
+        if (
+            not draft.fixed.issuperset(conflict.trains)
+            or (conflict.rule, frozenset(conflict.trains)) not in old
+        ):
+            yield conflict
+
+
+def _unverified(job: Job, backend: str, faults: list[str]) -> SpecError:
+    plan = job.plan
+    who = f"the answer to {plan.name!r} from the kind {plan.kind!r} and the back-end {backend!r}"
+    remedy = "one of these plugins is at fault; try another back-end, and tell the plugin's author"
+    shown = faults[:_BREACHES_TO_SHOW]
+    return SpecError(
+        *(Diagnostic("unverified", plan.span, f"{who} is wrong: {fault}", remedy) for fault in shown)
+    )

@@ -1,0 +1,70 @@
+"""Turns a kind's draft into a timetable that can be run: clear of conflicts, and with rosters."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from attrs import evolve, frozen
+
+from railspec.forms import Score, better, close
+from railspec.measures import measure_passengers
+from railspec.planning import link_trains, path_trains
+from railspec.plugin import Draft, Limit, Problem
+from railspec.solve.measuring import value_of
+from railspec.verify import verify_rosters
+
+# Passengers are sums of fractions, so a plan may seem to leave a sliver more of them than its base.
+_UNSERVED_ROUNDING = 1e-3
+
+
+@frozen(eq=False)
+class Finished:
+    """A draft as it was `lifted`, the `draft` that can be run, and how that stands with its problem.
+
+    `broken` has each limit that does not hold, with its value.
+    """
+
+    lifted: Draft
+    draft: Draft
+    goals: tuple[float, ...]
+    broken: tuple[tuple[Limit, float], ...]
+
+    @property
+    def held(self) -> bool:
+        """Whether trains were held after the kind had done."""
+        return self.draft.timetable.trains is not self.lifted.timetable.trains
+
+    def beats(self, other: Finished) -> bool:
+        return better((bool(self.broken), *self.goals), (bool(other.broken), *other.goals))
+
+
+def finish(problem: Problem[Any], lifted: Draft) -> Finished:
+    timetable, holds = path_trains(lifted.timetable, lifted.fixed, lifted.backwards)
+    if not lifted.timetable.rosters:
+        timetable = link_trains(timetable)
+    elif holds:
+        kept = evolve(timetable, rosters=lifted.timetable.rosters)
+        timetable = link_trains(timetable) if any(verify_rosters(kept)) else kept
+    draft = evolve(lifted, timetable=timetable, holds=lifted.holds + holds)
+    goals = tuple(value_of(goal, draft) for goal in problem.goals)
+    return Finished(lifted, draft, goals, broken_limits(problem, draft))
+
+
+def broken_limits(problem: Problem[Any], draft: Draft) -> tuple[tuple[Limit, float], ...]:
+    values = ((limit, value_of(limit.cost, draft)) for limit in problem.limits)
+    return tuple(
+        (limit, value) for limit, value in values if value > limit.upper and not close(value, limit.upper)
+    )
+
+
+def left_behind(problem: Problem[Any], draft: Draft) -> float:
+    """How many more passengers have no journey than the plan may leave."""
+    allowed = problem.base.metrics.get("unserved", 0) if problem.base else 0
+    excess = measure_passengers(draft.timetable).metrics["unserved"] - allowed
+    return excess if excess > _UNSERVED_ROUNDING else 0
+
+
+def score(problem: Problem[Any], lifted: Draft) -> Score:
+    finished = finish(problem, lifted)
+    violation = sum((value - limit.upper) / max(1, abs(limit.upper)) for limit, value in finished.broken)
+    return Score(violation + left_behind(problem, finished.draft), finished.goals)

@@ -1,0 +1,86 @@
+"""Says why a plan has no solution: which requirement cannot hold, and the best value that can."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from attrs import evolve
+
+from railspec.diagnostics import Diagnostic, SpecError
+from railspec.forms import Budget, close
+from railspec.ir import Requirement
+from railspec.plugin import NoSolution
+from railspec.solve.attempts import Outcome, attempt
+from railspec.solve.posing import Job
+from railspec.units import duration
+
+NO_SOLUTION = "no-solution"
+# A search runs for all the time that it is given, so the search for a reason is given less.
+_SHARE_FOR_A_REASON = 0.25
+
+
+def explain_failure(job: Job, outcome: Outcome) -> Diagnostic:
+    plan = job.plan
+    if outcome.finished:
+        limit, value = outcome.finished.broken[0]
+        requirement = plan.requirements[job.problem.limits.index(limit)]
+        cause = (
+            "once trains are held clear of each other" if outcome.finished.held else f"by {outcome.backend}"
+        )
+        message = f"no solution was found for {plan.name!r} that keeps {requirement}"
+        return _loosen(requirement, value, f"{message}: the best found {cause} is")
+    if not job.problem.budget.interrupted.is_set():
+        for found in _requirements_at_fault(job, outcome):
+            return found
+    if outcome.impossible:
+        message = f"the plan {plan.name!r} has no solution: no timetable fits its settings"
+        return Diagnostic(
+            NO_SOLUTION, plan.span, message, "allow more trains, longer trains or more turnbacks"
+        )
+    message = (
+        f"no solution was found for {plan.name!r} by {outcome.backend} within {duration(plan.time_limit)}"
+    )
+    return Diagnostic(NO_SOLUTION, plan.span, message, "raise its time_limit, or loosen its settings")
+
+
+def refusal_of(job: Job, failure: NoSolution) -> Diagnostic:
+    message = f"the plan {job.plan.name!r} has no solution: {failure.reason}"
+    return Diagnostic(NO_SOLUTION, job.plan.span_of(failure.setting), message, failure.remedy)
+
+
+def _requirements_at_fault(job: Job, outcome: Outcome) -> Iterator[Diagnostic]:
+    """Find the best value of each requirement: first alone, then with those before it."""
+    limits, requirements = job.problem.limits, job.plan.requirements
+    trials = [(index, 0) for index in range(len(limits))] + [
+        (index, index) for index in range(1, len(limits))
+    ]
+    seconds = job.plan.time_limit * (1 if outcome.impossible else _SHARE_FOR_A_REASON)
+    for index, kept in trials:
+        budget = Budget(seconds, interrupted=job.problem.budget.interrupted)
+        try:
+            best = attempt(job.asking(goals=(limits[index].cost,), limits=limits[:kept], budget=budget))
+        except (SpecError, NoSolution):
+            continue
+        if best.finished is None:
+            if not kept:
+                return
+            continue
+        (value,), upper = best.finished.goals, limits[index].upper
+        if value > upper and not close(value, upper):
+            proven = best.bound and best.bound[0] is not None and close(best.bound[0], value)
+            verdict = "cannot hold" if proven or outcome.impossible else "was not met"
+            others = f" together with {' and '.join(map(str, requirements[:kept]))}" if kept else ""
+            message = (
+                f"in the plan {job.plan.name!r}, the requirement {requirements[index]} {verdict}{others}"
+            )
+            yield _loosen(
+                requirements[index], value, f"{message}: the best {'possible' if proven else 'found'} is"
+            )
+
+
+def _loosen(requirement: Requirement, cost: float, message: str) -> Diagnostic:
+    value = round(-cost if requirement.goal.maximize else cost, 6) + 0.0
+    message = f"{message} {value:.10g} {requirement.goal.unit}".strip()
+    return Diagnostic(
+        NO_SOLUTION, requirement.span, message, f"loosen it to {evolve(requirement, limit=value)}"
+    )

@@ -1,0 +1,103 @@
+"""Takes one plan all the way: from its problem to a verified and measured result."""
+
+from __future__ import annotations
+
+from attrs import evolve
+
+from railspec.diagnostics import Diagnostic
+from railspec.forms import close
+from railspec.ir import Goal, Term
+from railspec.measures import find_conflicts
+from railspec.plugin import CostTerm, Draft, NoSolution
+from railspec.registry import blaming
+from railspec.result import Result
+from railspec.solve.attempts import Outcome, attempt
+from railspec.solve.claims import verify_plan
+from railspec.solve.findings import conflict_breaches, overloads, warnings_of
+from railspec.solve.impossible import explain_failure, refusal_of
+from railspec.solve.measuring import metrics_of, term_value
+from railspec.solve.posing import Job, cost_of
+
+
+def solve_plan(job: Job) -> Result:
+    """The plan's result. If it has no solution, that is its status, and its one warning says why."""
+    with blaming(f"the kind {job.plan.kind!r}", job.plan.span):
+        try:
+            outcome = attempt(job)
+        except NoSolution as failure:
+            return _unsolved(job, refusal_of(job, failure), None, impossible=True)
+        if outcome.finished is None or outcome.finished.broken:
+            return _unsolved(
+                job, explain_failure(job, outcome), outcome.backend, impossible=outcome.impossible
+            )
+        return result_of(job, outcome)
+
+
+def result_of(job: Job, outcome: Outcome) -> Result:
+    assert outcome.finished
+    plan, draft, goals = job.plan, outcome.finished.draft, outcome.finished.goals
+    conflicts = find_conflicts(draft.timetable)
+    verify_plan(job, outcome.backend, draft, conflicts)
+    bound = _standing(outcome.bound, goals)
+    signs = [-1 if goal.maximize else 1 for goal in plan.goals]
+    return Result(
+        plan.name,
+        plan.kind,
+        "optimal" if bound == goals and goals else "feasible",
+        draft.timetable,
+        _metrics(job, draft),
+        outcome.backend,
+        tuple(sign * value + 0.0 for sign, value in zip(signs, goals, strict=True)),
+        bound and tuple(least and sign * least for sign, least in zip(signs, bound, strict=True)),
+        conflicts,
+        draft.holds,
+        draft.notes,
+        warnings_of([*conflict_breaches(conflicts), *overloads(draft.timetable)], plan.name, plan.span),
+        plan,
+        job.problem.base,
+        details=draft.details,
+    )
+
+
+def _unsolved(job: Job, why: Diagnostic, backend: str | None, *, impossible: bool) -> Result:
+    plan = job.plan
+    return Result(
+        plan.name,
+        plan.kind,
+        "infeasible" if impossible else "unknown",
+        job.problem.blank,
+        backend=backend,
+        notes=(f"{why.message[0].upper()}{why.message[1:]}.",),
+        warnings=(evolve(why, severity="warning"),),
+        plan=plan,
+    )
+
+
+def _standing(
+    bound: tuple[float | None, ...] | None, goals: tuple[float, ...]
+) -> tuple[float | None, ...] | None:
+    """What is still proven of a finished timetable. Past a goal that misses its bound, nothing is."""
+    if not bound or bound[0] is None:
+        return None
+    standing: list[float | None] = []
+    for least, value in zip(bound, goals, strict=True):
+        met = least is not None and close(least, value)
+        standing.append(value if met else least)
+        if not met:
+            break
+    return (*standing, *[None] * (len(goals) - len(standing)))
+
+
+def _metrics(job: Job, draft: Draft) -> dict[str, float]:
+    """The usual metrics, the kind's own, and every other objective that the plan or its kind names."""
+    metrics = {**metrics_of(draft.timetable), **draft.metrics}
+    terms: list[CostTerm] = [term for cost in job.problem.costs for term in cost.terms]
+    reported = Goal(tuple(Term(name, span=job.plan.span) for name in job.kind.reports))
+    for term in cost_of(reported, job.kind, job.backends.plugins).terms:
+        if "passengers" in metrics or not (term.objective and term.objective.needs_demand):
+            terms.append(term)
+    for term in sorted(terms, key=lambda term: bool(term.source.arguments)):
+        if term.source.label not in metrics:
+            metrics[term.source.label] = term_value(term, draft)
+            metrics.setdefault(term.name, metrics[term.source.label])
+    return metrics
