@@ -1,0 +1,61 @@
+"""The command line. Each command is a module with `configure(parser)` and `run(arguments)`."""
+
+from __future__ import annotations
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from railspec.cli.output import Exit, exit_code, show
+from railspec.diagnostics import SpecError
+
+# Only the module of the command that runs is imported, so that each starts quickly.
+COMMANDS = {
+    "check": ("check", "report every error and warning in specs, without solving"),
+    "solve": ("solve", "solve a spec's plans, and print the results"),
+    "build": ("build", "solve a spec, and write its report and feeds"),
+}
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")
+    parsed = _parser(words[0] if words else "").parse_args(words)
+    try:
+        code: int = parsed.run(parsed)
+        sys.stdout.flush()
+    except SpecError as failure:
+        show(failure.diagnostics)
+        return exit_code(failure.diagnostics)
+    except KeyboardInterrupt:
+        return Exit.INTERRUPTED
+    except BrokenPipeError:
+        # The reader has gone, as `head` does. Python would complain again as it flushes on the way out.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return Exit.DONE
+    return code
+
+
+def _parser(chosen: str) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="railspec", description="Plan commuter rail service from .rail files."
+    )
+    if chosen == "--version":
+        from importlib.metadata import version
+
+        parser.add_argument("--version", action="version", version=f"railspec {version('railspec')}")
+    else:
+        parser.add_argument("--version", action="store_true", help="show the version and exit")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, (module_name, summary) in COMMANDS.items():
+        command = commands.add_parser(name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.")
+        if name == chosen:
+            module = import_module(f"railspec.cli.{module_name}")
+            module.configure(command)
+            command.set_defaults(run=module.run)
+    return parser

@@ -1,0 +1,92 @@
+"""`railspec build`."""
+
+from __future__ import annotations
+
+import argparse
+import re
+from collections.abc import Mapping
+from pathlib import Path, PurePosixPath
+
+from railspec.check import Compilation
+from railspec.cli.options import add_solve_options, compile_usable
+from railspec.cli.output import exit_code, show
+from railspec.cli.watching import solve_watched
+from railspec.diagnostics import COMMAND_LINE, Diagnostics, Span, SpecError, error
+from railspec.files import write_files
+from railspec.plugin import Emitter
+from railspec.registry import blaming
+from railspec.report import Document, make_document
+from railspec.result import Result
+
+_FILES_TO_LIST = 4
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("spec", type=Path, metavar="SPEC")
+    parser.add_argument(
+        "-o", "--output", type=Path, default=Path("build"), metavar="DIR", help="default: build"
+    )
+    parser.add_argument(
+        "--to", default="html", metavar="FORMAT,...", help="html (the default), latex, pdf, gtfs, csv, json"
+    )
+    add_solve_options(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    compilation = compile_usable(arguments.spec, arguments)
+    emitters = {name.strip(): _emitter(name.strip(), compilation) for name in arguments.to.split(",")}
+    solved = solve_watched(compilation, arguments)
+    if solved.errors:
+        raise SpecError(*solved.errors)
+    if not solved.results:
+        raise error(
+            "nothing-to-do",
+            Span(str(arguments.spec)),
+            "there is nothing to report",
+            "add a plan or a timetable",
+        )
+
+    diagnostics = Diagnostics()
+    written: list[dict[Path, str | bytes]] = []
+    for folder, document in _documents(compilation, solved.results).items():
+        for name, emitter in emitters.items():
+            with diagnostics.collecting():
+                files = _emit(name, emitter, document, diagnostics)
+                written.append({arguments.output / folder / path: files[path] for path in files})
+    show(diagnostics)
+    if not diagnostics.errors:
+        write_files({path: content for files in written for path, content in files.items()})
+        for paths in map(list, written):
+            more = f" and {len(paths) - 1} more files" if len(paths) > _FILES_TO_LIST else ""
+            for path in paths[:1] if more else paths:
+                print(f"wrote {path}{more}")
+    return exit_code(diagnostics)
+
+
+def _emitter(name: str, compilation: Compilation) -> Emitter:
+    emitters = compilation.plugins.emitters
+    return emitters.load(name, Span(str(compilation.spec.path)) if name in emitters.names() else COMMAND_LINE)
+
+
+def _documents(compilation: Compilation, results: Mapping[str, Result]) -> dict[str, Document]:
+    """The document of each report, under its folder. Several reports each get a folder of their name."""
+    spec, documents = compilation.spec, {}
+    for report in spec.reports.values() or [None]:
+        folder = re.sub(r"[^\w-]", "_", report.name) if report and len(spec.reports) > 1 else ""
+        while folder.casefold() in map(str.casefold, documents):
+            folder += "_"
+        documents[folder] = make_document(spec, results, report, compilation.plugins)
+    return documents
+
+
+def _emit(
+    name: str, emitter: Emitter, document: Document, diagnostics: Diagnostics
+) -> Mapping[str, str | bytes]:
+    with blaming(f"the emitter {name!r}", Span(str(document.spec.path))):
+        files = dict(emitter.emit(document, diagnostics))
+        for path, content in files.items():
+            if PurePosixPath(path).is_absolute() or ".." in PurePosixPath(path).parts:
+                raise ValueError(f"its file {path!r} is outside the output folder")
+            if not isinstance(content, str | bytes):
+                raise TypeError(f"its file {path!r} is neither text nor bytes")
+    return files
