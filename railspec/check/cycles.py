@@ -131,7 +131,7 @@ def _check_directions(flows: list[tuple[Flow, Span]], line: Line, arrives: bool)
 def _check_reach(flows: list[tuple[Flow, Span, bool]], line: Line, reach: int) -> None:
     for flow, span, _ in flows:
         if max(line.position(flow.origin), line.position(flow.destination)) > reach:
-            message = f"{flow.origin} -> {flow.destination} goes beyond {line.names[reach]!r}, where the train turns"
+            message = f"{flow.origin} -> {flow.destination} goes past the turn at {line.names[reach]!r}"
             raise error(
                 "not-on-line", span, message, "run the train farther, or move the flow to another cycle"
             )

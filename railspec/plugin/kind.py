@@ -46,11 +46,13 @@ class Draft:
     Without rosters, its trains are linked first in, first out. Trains named in `fixed` keep their times;
     the others may be held, in order of departure or, if `backwards`, by leaving earlier. `holds` are those
     that the kind has made itself. `metrics` has the kind's own. `notes` and `details` go to the result.
+    With `size_by_load`, trains that are not fixed get the fewest cars that hold their measured loads.
     """
 
     timetable: Timetable
     fixed: frozenset[str] = frozenset()
     backwards: bool = False
+    size_by_load: bool = False
     holds: tuple[Hold, ...] = ()
     metrics: Mapping[str, float] = field(factory=dict)
     notes: tuple[str, ...] = ()

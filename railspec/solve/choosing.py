@@ -107,7 +107,7 @@ def _fault(solution: Solution, form: Form) -> str | None:
     if solution.status in ("infeasible", "unknown"):
         return None
     if solution.status not in ("optimal", "feasible") or solution.values is None:
-        return f"its status is {solution.status!r}, and it has {'no' if solution.values is None else 'some'} values"
+        return f"its status is {solution.status!r}" + (", with no values" if solution.values is None else "")
     values = np.rint(solution.values)
     if not np.allclose(values, solution.values, rtol=0, atol=1e-5):
         return "its values are not whole numbers"

@@ -4,18 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
 
-from attrs import evolve
-
 from railspec.diagnostics import Diagnostic, SpecError
 from railspec.forms import Solution, close
 from railspec.ir import Train
-from railspec.planning import link_trains
 from railspec.plugin import Draft, Fidelity
 from railspec.result import Conflict, Result
 from railspec.solve.choosing import beats_bound, listed
 from railspec.solve.findings import conflict_breaches
-from railspec.solve.finishing import Finished, broken_limits, left_behind
-from railspec.solve.measuring import value_of
+from railspec.solve.finishing import Finished, finish, left_behind
 from railspec.solve.posing import Job
 from railspec.solve.routes import Route
 from railspec.units import plural
@@ -31,15 +27,8 @@ def verify_claims(job: Job, route: Route, solution: Solution, finished: Finished
         return
     if all(map(close, finished.goals, solution.objective)) and not finished.broken:
         return
-    goals, broken = finished.goals, finished.broken
-    if finished.held:
-        unheld = finished.lifted
-        if not unheld.timetable.rosters:
-            unheld = evolve(unheld, timetable=link_trains(unheld.timetable))
-        goals, broken = (
-            tuple(value_of(goal, unheld) for goal in problem.goals),
-            broken_limits(problem, unheld),
-        )
+    unheld = finish(problem, finished.lifted, hold=False) if finished.held else finished
+    goals, broken = unheld.goals, unheld.broken
     faults = []
     if solution.bound and beats_bound(goals, solution.bound) and not finished.lifted.holds:
         faults.append(f"the timetable measures {listed(goals)}, which is below the bound claimed for it")

@@ -10,7 +10,7 @@ from railspec.forms import Score, better, close
 from railspec.measures import measure_passengers
 from railspec.planning import link_trains, path_trains
 from railspec.plugin import Draft, Limit, Problem
-from railspec.solve.measuring import value_of
+from railspec.solve.measuring import value_of, with_cars
 from railspec.verify import verify_rosters
 
 # Passengers are sums of fractions, so a plan may seem to leave a sliver more of them than its base.
@@ -32,25 +32,27 @@ class Finished:
     @property
     def held(self) -> bool:
         """Whether trains were held after the kind had done."""
-        return self.draft.timetable.trains is not self.lifted.timetable.trains
+        return len(self.draft.holds) > len(self.lifted.holds)
 
     def beats(self, other: Finished) -> bool:
         return better((bool(self.broken), *self.goals), (bool(other.broken), *other.goals))
 
 
-def finish(problem: Problem[Any], lifted: Draft) -> Finished:
-    timetable, holds = path_trains(lifted.timetable, lifted.fixed, lifted.backwards)
-    if not lifted.timetable.rosters:
+def finish(problem: Problem[Any], lifted: Draft, *, hold: bool = True) -> Finished:
+    """Path, size, link and judge a draft. Without `hold`, its trains stay as the kind timed them."""
+    timetable, holds = (
+        path_trains(lifted.timetable, lifted.fixed, lifted.backwards) if hold else (lifted.timetable, ())
+    )
+    if lifted.size_by_load:
+        timetable = with_cars(timetable, lifted.fixed)
+    if not timetable.rosters or (holds and any(verify_rosters(timetable))):
         timetable = link_trains(timetable)
-    elif holds:
-        kept = evolve(timetable, rosters=lifted.timetable.rosters)
-        timetable = link_trains(timetable) if any(verify_rosters(kept)) else kept
     draft = evolve(lifted, timetable=timetable, holds=lifted.holds + holds)
     goals = tuple(value_of(goal, draft) for goal in problem.goals)
-    return Finished(lifted, draft, goals, broken_limits(problem, draft))
+    return Finished(lifted, draft, goals, _broken_limits(problem, draft))
 
 
-def broken_limits(problem: Problem[Any], draft: Draft) -> tuple[tuple[Limit, float], ...]:
+def _broken_limits(problem: Problem[Any], draft: Draft) -> tuple[tuple[Limit, float], ...]:
     values = ((limit, value_of(limit.cost, draft)) for limit in problem.limits)
     return tuple(
         (limit, value) for limit, value in values if value > limit.upper and not close(value, limit.upper)

@@ -4,6 +4,9 @@ from __future__ import annotations
 
 import math
 
+from attrs import evolve
+
+from railspec import limits
 from railspec.ir import Timetable
 from railspec.measures import measure_operations, measure_passengers
 from railspec.plugin import Cost, CostTerm, Draft
@@ -29,3 +32,26 @@ def term_value(term: CostTerm, draft: Draft) -> float:
     if term.sort == "delay":
         return measure_passengers(timetable).delay_cost(term.objective.part, term.mean_over)
     return term.of(timetable)
+
+
+def with_cars(timetable: Timetable, sized: frozenset[str]) -> Timetable:
+    """Give each train and its return the fewest cars that hold their loads, as far as the stock allows.
+
+    Trains named in `sized` keep their length.
+    """
+    stock = timetable.stock
+    if stock is None:
+        return timetable
+    loads = measure_passengers(timetable).loads
+    needs = {train.name: stock.cars_for(max(loads[train.name])) for train in timetable.trains}
+    for train in timetable.trains:
+        if train.follows:
+            needs[train.name] = needs[train.follows] = max(needs[train.name], needs[train.follows])
+    return timetable.with_trains(
+        [
+            train
+            if train.name in sized
+            else evolve(train, cars=min(needs[train.name], stock.max_cars or limits.CARS_IN_TRAIN))
+            for train in timetable.trains
+        ]
+    )
