@@ -52,4 +52,7 @@ def _collector_paused() -> Iterator[None]:
         yield
     finally:
         if enabled:
+            if not gc.get_freeze_count():  # move the calls to the oldest generation, unexamined
+                gc.freeze()
+                gc.unfreeze()
             gc.enable()

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import sys
 from array import array
-from collections.abc import Callable, Mapping, MutableSequence
+from collections.abc import Callable, Mapping, MutableSequence, Sequence
 from contextlib import suppress
-from itertools import groupby, repeat
+from itertools import groupby
 from operator import lt
 from typing import Any, NamedTuple
 
@@ -60,15 +60,32 @@ class StopTimes(NamedTuple):
     lines: MutableSequence[int]
 
 
-class _Parsed(dict[str, Any]):
-    """The values of one column by their text. Few differ, so each is parsed and stored only once."""
+class _Column:
+    """Parses columns of one type. Few of their values differ, so each is parsed and stored only once."""
 
     def __init__(self, parse: Callable[[str], Any]) -> None:
-        self.parse = parse
+        self._parse = parse
+        self._values: dict[str, Any] = {}
+        self._runs: dict[str, list[Any]] = {}
 
-    def __missing__(self, text: str) -> Any:
-        value = self[text] = self.parse(text.strip())
-        return value
+    def read(self, column: Sequence[str] | None, start: int, end: int) -> list[Any]:
+        if column is None:
+            return [self._parse("")] * (end - start)
+        texts = column[start:end]
+        if self._parse is _time:
+            return self._parsed(texts)
+        # Trips of one pattern have whole runs of values in common, in every column but their times.
+        key = "\r".join(texts)
+        return self._runs.get(key) or self._runs.setdefault(key, self._parsed(texts))
+
+    def _parsed(self, texts: Sequence[str]) -> list[Any]:
+        try:
+            return list(map(self._values.__getitem__, texts))
+        except KeyError:
+            self._values.update(
+                (text, self._parse(text.strip())) for text in texts if text not in self._values
+            )
+            return self._parsed(texts)
 
 
 class _Invalid(Exception):
@@ -102,25 +119,25 @@ def read_stop_times(
 def _gather(feed: Feed, source: Source[Settings], trips: Mapping[str, Trip]) -> dict[str, StopTimes]:
     """Takes a run of one trip's rows at a time, so that no Python statement is executed for each row."""
     gathered = {trip: StopTimes([], [], [], [], [], [], [], array("L")) for trip in trips}
-    names, parsed, count = tuple(_PARSERS), [_Parsed(parse) for parse in _PARSERS.values()], 0
+    by_parser = {parse: _Column(parse) for parse in _PARSERS.values()}
+    names, columns, count = tuple(_PARSERS), [by_parser[parse] for parse in _PARSERS.values()], 0
     for batch in feed.batches("stop_times.txt", ("trip_id", *names[:_REQUIRED]), names[_REQUIRED:]):
         end = 0
         for trip, run in groupby(batch.columns[0] or ()):
             start, end = end, end + len(list(run))
             if rows := gathered.get(trip.strip()):
-                _extend(rows, batch, start, end, parsed)
+                _extend(rows, batch, start, end, columns)
                 count += end - start
         if count > limits.FEED_CALLS:
             raise too_large(source.span, "the day's trips have", limits.FEED_CALLS, "stop times")
     return gathered
 
 
-def _extend(rows: StopTimes, batch: Batch, start: int, end: int, parsed: list[_Parsed]) -> None:
+def _extend(rows: StopTimes, batch: Batch, start: int, end: int, columns: list[_Column]) -> None:
+    kept: Any
     with suppress(ValueError):
-        for kept, column, known in zip(rows, batch.columns[1:], parsed, strict=False):
-            kept.extend(
-                map(known.__getitem__, column[start:end]) if column else repeat(known[""], end - start)
-            )  # type: ignore[attr-defined]
+        for kept, texts, column in zip(rows, batch.columns[1:], columns, strict=False):
+            kept += column.read(texts, start, end)
         rows.lines.extend(batch.lines[start:end])
         return
     # Some value is bad. Going over the rows singly finds it, and raises the error with its place.
