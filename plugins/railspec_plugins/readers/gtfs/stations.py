@@ -36,6 +36,7 @@ def read_stops(feed: Feed) -> dict[str, Row]:
         if first.values != row.values:
             message = f"stop '{row.text('stop_id')}' differs from the one of that id on line {first.line}"
             raise error("bad-feed", row.span, message, "give each stop an id of its own")
+    stops.pop("", None)
     return stops
 
 

@@ -106,7 +106,8 @@ def _split_plain(block: str, first: int, width: int) -> _Columns | None:
 
 
 def _split(block: str, file: str, first: int, width: int) -> _Columns:
-    reader = csv.reader(block.split("\n"), skipinitialspace=True)
+    """Parse a block. A line end between quotes becomes a space."""
+    reader = csv.reader(block.replace("\n", " \n").split("\n"), skipinitialspace=True)
     lines, rows, line = [], [], first
     try:
         for row in reader:
