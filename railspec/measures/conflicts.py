@@ -104,7 +104,6 @@ def _on_section(way: Way, section: Section, passages: list[_Passage]) -> Iterato
                     f"the headway is {duration(needed)}"
                 )
                 yield _Breach("headway", ahead, behind, (way[end],), time, message)
-                break
 
 
 def _in_station(station: str, passages: list[_Passage]) -> Iterator[_Breach]:
