@@ -1,0 +1,151 @@
+"""The multiple line scheduling procedure of Minciardi, Paolucci and Pesenti (1996)."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from railspec.forms import Ints
+from railspec.units import MINUTE
+from railspec_plugins.kinds.connections.arrivals import meeting_times
+from railspec_plugins.kinds.connections.board import Board
+from railspec_plugins.kinds.connections.clocks import Clocks, Crowd
+from railspec_plugins.kinds.connections.movers import Group, Strand
+from railspec_plugins.kinds.departures.queue import Queue, slots_from
+from railspec_plugins.kinds.departures.rules import Rule
+
+_PASSES = 4
+
+
+def time_in_turn(board: Board) -> Ints:
+    """Time one service after another, each for the passengers whom those before it bring or take on.
+
+    A service's times are passed over if they strand more passengers, or are farther from a requirement.
+    """
+    problem = board.problem
+    clocks = Clocks(board.given, board.groups, problem.settings.earliness)
+    shifts, violation = board.clear, board.score(board.clear).violation
+    for place, group in enumerate(board.groups):
+        if problem.budget.expired:
+            break
+        untimed = {later.service.name for later in board.groups[place:]}
+        queues = [
+            (strand, _queue(crowd, strand, board, clocks.sign))
+            for strand, crowd in clocks.crowds(group, untimed, board.delays(shifts))
+        ]
+        choose = _whole_shifts if group.as_whole else _dispatches
+        for choice in choose(board, group, queues, shifts, clocks.sign):
+            if (found := board.score(choice).violation) <= violation:
+                shifts, violation = choice, found
+                break
+            if problem.budget.expired:
+                break
+    return shifts
+
+
+def _queue(crowd: Crowd, strand: Strand, board: Board, sign: int) -> Queue:
+    """A crowd on the strand's own grid, with the bursts whose windows intersect brought together.
+
+    Those who come outside the times at which the strand may run are taken to come at their edge.
+    """
+    start, end, bursts = crowd.start.copy(), crowd.end.copy(), crowd.bursts > 0
+    start[bursts] = end[bursts] = meeting_times(start[bursts], end[bursts])
+    departures, movers = strand.departures, [board.movers[strand.movers[place]] for place in (0, -1)]
+    first, last = sorted(
+        sign * (departures[[0, -1]] + np.array([movers[0].steps[0], movers[1].steps[-1]]) * board.step)
+    )
+    phase = sign * departures[0] % board.step
+    slots = slots_from(first - phase, last - phase, board.step) + phase
+    return Queue.gather(start.clip(first, last), end.clip(first, last), crowd.passengers, slots)
+
+
+def _whole_shifts(
+    board: Board, group: Group, queues: Sequence[tuple[Strand, Queue]], shifts: Ints, sign: int
+) -> Iterator[Ints]:
+    """Each shift of a service, those that keep its passengers waiting least coming first."""
+
+    def waiting(steps: int) -> float:
+        return round(
+            sum(
+                _waiting(queue, np.sort(sign * (strand.departures + steps * board.step)))
+                for strand, queue in queues
+            ),
+            6,
+        )
+
+    (index,) = group.movers
+    for steps in sorted(board.movers[index].nearest(0), key=waiting):
+        yield np.concatenate([shifts[:index], [steps], shifts[index + 1 :]])
+
+
+def _waiting(queue: Queue, times: Ints) -> float:
+    """The minutes waited for trains at these times. Who misses the last waits as long as the strand runs."""
+    slots = np.append(0, np.searchsorted(queue.slots, times))
+    missed = queue.count[-1] - queue.count[slots[-1]]
+    return float(queue.waiting(slots[:-1], slots[1:]).sum() + missed * np.ptp(queue.slots) / MINUTE)
+
+
+def _dispatches(
+    board: Board, group: Group, queues: Sequence[tuple[Strand, Queue]], shifts: Ints, sign: int
+) -> Iterator[Ints]:
+    """The departures that the rule gives; and the same, but with the first and last trains no nearer."""
+    wanted = shifts.copy()
+    for strand, queue in queues:
+        rule = Rule.sending(len(strand.movers), queue, board.problem.settings)
+        times = _kept_apart(_filled(sign * queue.slots[list(rule)], strand.departures), strand, board, group)
+        wanted[strand.movers] = -((strand.departures - times) // board.step)
+    yield _approach(board, group, shifts, wanted)
+    for strand, _ in queues:
+        first, last = strand.movers[0], strand.movers[-1]
+        wanted[first] = min(wanted[first], shifts[first])
+        wanted[last] = max(wanted[last], shifts[last])
+    yield _approach(board, group, shifts, wanted)
+
+
+def _filled(times: Ints, given: Ints) -> Ints:
+    """As many times as are `given`, in order. Spare trains keep the given times farthest from any."""
+    distances = abs(given[:, None] - times).min(axis=1)
+    return np.sort(np.append(times, given[np.argsort(-distances, kind="stable")[: len(given) - len(times)]]))
+
+
+def _kept_apart(times: Ints, strand: Strand, board: Board, group: Group) -> Ints:
+    """The paper's constraints 1 and 2: a train leaves a headway after the last, once a set is back."""
+    working, sections = strand.workings[0], board.given.network.sections
+    ways = (way for train in working for way in pairwise(call.station for call in train.calls))
+    headway = max([board.step, *(sections[way].min_headway or 0 for way in ways if way in sections)])
+    round_trip = (
+        working[-1].ready - working[0].departure if working[-1].destination == working[0].origin else 0
+    )
+    sets, times = group.sets(board.clear, board.step), times.copy()
+    for place in range(1, len(times)):
+        free = times[place - sets] + round_trip if place >= sets else 0
+        gap = max(times[place - 1] + headway, free) - times[place]
+        times[place] += max(0, -(-gap // board.step)) * board.step
+    return times
+
+
+def _approach(board: Board, group: Group, shifts: Ints, wanted: Ints) -> Ints:
+    """The shifts that are `wanted` if they are allowed, or as near as moving one train at a time gets."""
+    if board.allows(wanted):
+        return wanted.copy()
+    shifts = shifts.copy()
+    for _ in range(_PASSES):
+        before = shifts.copy()
+        # Trains keep their order, so the earliest makes room to go earlier, and the latest to go later.
+        earlier = [index for index in group.movers if wanted[index] < shifts[index]]
+        for index in [
+            *earlier,
+            *(index for index in reversed(group.movers) if wanted[index] > shifts[index]),
+        ]:
+            current = shifts[index]
+            for steps in board.movers[index].nearest(wanted[index]):
+                shifts[index] = steps
+                if steps == current or board.allows(shifts):
+                    break
+            if board.problem.budget.expired:
+                return shifts
+        if (shifts == before).all():
+            break
+    return shifts

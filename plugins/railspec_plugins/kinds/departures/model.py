@@ -1,0 +1,91 @@
+"""Lowers a `departures` plan to its forms, and lifts their solutions."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from attrs import evolve, frozen
+
+from railspec.forms import Ints
+from railspec.ir import Timetable
+from railspec.plugin import Declined, Draft, Fidelity, Hold, Model, Problem
+from railspec_plugins.kinds.departures.costs import NAMES, PEAKS, SORTS, is_peak
+from railspec_plugins.kinds.departures.grid import Grid, Service, lay_grid
+from railspec_plugins.kinds.departures.linear import lower_with_peaks
+from railspec_plugins.kinds.departures.pattern import Pattern
+from railspec_plugins.kinds.departures.settings import Settings, choose_course
+from railspec_plugins.kinds.departures.timing import Timing
+
+
+@frozen(eq=False)
+class Layout:
+    """A plan's grid, and a `blank` timetable with the passengers whom it is for."""
+
+    grid: Grid
+    blank: Timetable
+    notes: tuple[str, ...]
+
+    def draft(self, path: Ints) -> Draft:
+        """On single track it is the runs back that wait, so that every train keeps its load."""
+        grid, trains = self.grid, self.grid.trains(path, "T")
+        fixed = frozenset(train.name for train in trains if grid.clashes and not train.follows)
+        return Draft(self.blank.with_trains(trains), fixed, notes=self.notes, details=grid.pattern)
+
+
+def lay_out(problem: Problem[Settings]) -> Layout:
+    settings, line = problem.settings, problem.settings.line
+    stops, riders = choose_course(problem.plan)
+    blank = evolve(problem.blank, demand=riders.demand)
+    round_loop = line.names[stops[0]] == line.names[stops[-1]]
+    pattern = Pattern.along(line, stops, settings.returns or ("none" if round_loop else "empty"), blank)
+    service = Service(
+        step=settings.step,
+        span=problem.plan.span_of("step"),
+        trains=settings.trains,
+        max_interval=settings.max_interval,
+        idle_trains=any(term.weight < 0 for cost in problem.costs for term in cost.terms),
+        waits_for_cars=any(map(problem.uses, PEAKS)),
+    )
+    grid = lay_grid(pattern, riders.demand.flows, blank.stock, blank.network, service)
+    return Layout(grid, blank, riders.notes)
+
+
+def why_not_priced(problem: Problem[Settings], grid: Grid) -> str | None:
+    """Why the goals and limits are no sums over the grid's arcs and peaks, or None if they are."""
+    for name in PEAKS:
+        if is_peak(grid, name) and any(cost.weight(name) < 0 for cost in problem.costs):
+            return f"it can only keep {name!r} down"
+    return problem.beyond(*NAMES, sorts=SORTS)
+
+
+def formulate(problem: Problem[Settings]) -> Iterator[Model | Declined]:
+    layout = lay_out(problem)
+    grid, solve = layout.grid, problem.services.solve
+    if reason := why_not_priced(problem, grid):
+        yield from (Declined(form, reason) for form in ("stages", "linear"))
+        return
+    timing = Timing.priced(grid, problem.goals, problem.limits)
+    # Round a loop, a train that stops on its way back may be someone's quicker way.
+    back = grid.pattern.back
+    fidelity = (
+        Fidelity.ESTIMATE if problem.settings.line.is_loop and back and not back.empty else Fidelity.EXACT
+    )
+
+    def linear(known: Sequence[Ints] = (), clashes: Sequence[int] = ()) -> Model:
+        form, path = lower_with_peaks(timing, known, clashes)
+        return Model(form, lambda values: layout.draft(path(values)), fidelity, None if clashes else clear)
+
+    def clear(values: Ints, holds: tuple[Hold, ...]) -> Model:
+        """On single track, trains that are far apart may meet each other's runs back."""
+        return linear(clashes=grid.clashes)
+
+    stages = Model(timing.stages(), lambda values: layout.draft(grid.path(values)), fidelity, clear)
+    if not timing.peaks:
+        yield stages
+        return
+    relaxed = timing.shortest_path(solve)
+    if relaxed is not None and timing.keeps(relaxed) and not any(goal.peaks for goal in timing.goals):
+        yield stages
+    else:
+        yield Declined("stages", f"{timing.peaks[0]!r} is a peak, and does not add up along a path")
+    yield linear([] if relaxed is None else [relaxed, *timing.spaced_paths(solve)])

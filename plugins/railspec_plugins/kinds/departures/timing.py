@@ -1,0 +1,93 @@
+"""The timing of one pattern, as a shortest path."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from attrs import evolve, frozen
+
+from railspec.forms import Form, Ints, SideRow, Solution, StageForm, close
+from railspec.plugin import Cost, Limit
+from railspec_plugins.kinds.departures.costs import PEAKS, Sum, price
+from railspec_plugins.kinds.departures.grid import Grid
+
+
+class Bound(NamedTuple):
+    """A requirement on a grid."""
+
+    name: str
+    sum: Sum
+    upper: float
+
+
+@frozen(eq=False)
+class Timing:
+    """A grid with its goals and its bounds. A *path* is the arcs of its trains, in order."""
+
+    grid: Grid
+    goals: tuple[Sum, ...]
+    bounds: tuple[Bound, ...]
+
+    @classmethod
+    def priced(cls, grid: Grid, goals: Sequence[Cost], limits: Sequence[Limit]) -> Timing:
+        bounds = (Bound(limit.name, price(grid, limit.cost), limit.upper) for limit in limits)
+        return cls(grid, tuple(price(grid, goal) for goal in goals), tuple(bounds))
+
+    @property
+    def peaks(self) -> list[str]:
+        """The peaks that a goal or a bound names."""
+        sums = [*self.goals, *(bound.sum for bound in self.bounds)]
+        return [name for name in PEAKS if any(name in found.peaks for found in sums)]
+
+    def cap(self, name: str) -> float:
+        """The most that a peak may be, by the bounds on it alone."""
+        alone = (b for b in self.bounds if list(b.sum.peaks) == [name] and not b.sum.arcs.any())
+        caps = [(b.upper - b.sum.constant) / b.sum.peaks[name] for b in alone if b.sum.peaks[name] > 0]
+        return min((math.floor(cap + 1e-9) for cap in caps), default=math.inf)
+
+    def keeps(self, path: Ints) -> bool:
+        """Whether a path is within every bound."""
+        totals = ((bound.sum.value(self.grid, path), bound.upper) for bound in self.bounds)
+        return all(total <= upper or close(total, upper) for total, upper in totals)
+
+    def values(self, path: Ints) -> tuple[float, ...]:
+        return tuple(goal.value(self.grid, path) for goal in self.goals)
+
+    def only(self, arcs: Ints) -> Timing:
+        """The same problem on these arcs alone."""
+        goals = tuple(goal._replace(arcs=goal.arcs[arcs]) for goal in self.goals)
+        bounds = tuple(b._replace(sum=b.sum._replace(arcs=b.sum.arcs[arcs])) for b in self.bounds)
+        return Timing(self.grid.only(arcs), goals, bounds)
+
+    def stages(self) -> StageForm:
+        """The problem without its peaks, and without the bounds that name one."""
+        grid = self.grid
+        costs = np.array([goal.along_path(grid) for goal in self.goals]).reshape(-1, len(grid.tails))
+        rows = (
+            SideRow(name, grid.padded(total.along_path(grid)), upper)
+            for name, total, upper in self.bounds
+            if not total.peaks
+        )
+        return evolve(grid.stages(costs), side_rows=tuple(rows))
+
+    def shortest_path(self, solve: Callable[[Form], Solution]) -> Ints | None:
+        """The best path that `solve` finds for `stages`."""
+        values = solve(self.stages()).values
+        return None if values is None else self.grid.path(values)
+
+    def spaced_paths(self, solve: Callable[[Form], Solution]) -> Iterator[Ints]:
+        """Paths that keep within the caps on the peaks, by having short trains evenly far apart."""
+        grid, fleet, crews = self.grid, self.cap("fleet"), self.cap("crews")
+        longest = {
+            min(crews, fleet // cars if fleet < math.inf else fleet): cars
+            for cars in np.unique(grid.cars).tolist()
+        }
+        for trains, cars in longest.items():
+            if 0 < trains < math.inf:
+                apart = ((grid.heads - grid.tails) * trains >= grid.round_trip) | (grid.tails == 0)
+                arcs = np.flatnonzero(apart & (grid.cars <= cars))
+                if arcs.size and (path := self.only(arcs).shortest_path(solve)) is not None:
+                    yield arcs[path]

@@ -1,0 +1,80 @@
+"""Lowers the choice of zones to a shortest path: a node for each turnback, and an arc for each zone."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import combinations
+
+import numpy as np
+from attrs import evolve
+
+from railspec.forms import Floats, Ints, SideRow, StageForm
+from railspec.plugin import Cost, Declined, Draft, Model, NoSolution, Problem
+from railspec_plugins.kinds.schedule.joining import Joiner
+from railspec_plugins.kinds.schedule.settings import Settings, choose_peak
+from railspec_plugins.kinds.schedule.zones import Peak, Zone, total
+
+_Arc = tuple[int, int, Zone]
+
+
+def formulate(problem: Problem[Settings], metrics: tuple[str, ...]) -> Iterator[Model | Declined]:
+    if reason := problem.beyond(*metrics, sorts=()):
+        yield Declined("stages", reason)
+        return
+    direction, riders = choose_peak(problem.plan)
+    peak = Peak(problem.settings, direction, evolve(problem.blank, demand=riders.demand))
+    every = _arcs(peak)
+    nodes = every[-1][1] + 1
+    arcs = [arc for arc in every if arc[2].seatable]
+    if not _has_path(arcs, nodes, problem.settings):
+        crowded = min(
+            (zone for _, _, zone in every if not zone.seatable), key=lambda zone: len(zone.stations)
+        )
+        reason = f"more passengers of the zone {crowded.name} want one train than the longest can seat"
+        raise NoSolution(reason, "allow longer trains or more zones, or spread the demand", "stock")
+    tails, heads, zones = zip(*arcs, strict=True)
+    joiner = Joiner(problem, peak)
+
+    def price(cost: Cost) -> Floats:
+        return np.array(
+            [sum(term.weight * zone.metrics[term.name] for term in cost.terms) for zone in zones], float
+        )
+
+    def lift(path: Ints) -> Draft:
+        chosen = tuple(zones[arc] for arc in path)
+        try:
+            draft = joiner.draft(chosen)
+        except NoSolution:
+            if problem.goals:
+                raise
+            # Every choice of zones is being scored, and one that serves nobody is passed over.
+            draft = Draft(peak.blank, metrics=total(chosen))
+        return evolve(draft, notes=(*riders.notes, *draft.notes), details=(peak, chosen))
+
+    form = StageForm(
+        nodes=nodes,
+        tails=np.array(tails),
+        heads=np.array(heads),
+        costs=np.array([price(goal) for goal in problem.goals]).reshape(-1, len(arcs)),
+        steps=problem.settings.zones,
+        side_rows=tuple(SideRow(limit.name, price(limit.cost), limit.upper) for limit in problem.limits),
+        arc_name=lambda arc: f"zone_{tails[arc]}_to_{heads[arc]}",
+    )
+    yield Model(form, lift)
+
+
+def _arcs(peak: Peak) -> list[_Arc]:
+    """Every zone, or else the two alternating services as the one path that there is."""
+    if peak.settings.alternate:
+        return [(node, node + 1, zone) for node, zone in enumerate(peak.alternating())]
+    pairs = combinations(enumerate([0, *peak.ends]), 2)
+    return [(tail, head, peak.between(inner, outer)) for (tail, inner), (head, outer) in pairs]
+
+
+def _has_path(arcs: list[_Arc], nodes: int, settings: Settings) -> bool:
+    """Whether some of these arcs, which are in order of their tails, make an allowed number of zones."""
+    counts: list[set[int]] = [{0}, *(set() for _ in range(nodes - 1))]
+    for tail, head, _ in arcs:
+        counts[head] |= {count + 1 for count in counts[tail]}
+    least, most = settings.zones or (1, nodes)
+    return any(least <= count <= most for count in counts[-1])
