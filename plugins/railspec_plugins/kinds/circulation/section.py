@@ -1,0 +1,149 @@
+"""The report's account of a fleet: what forces it, what would save a set, and the empty runs."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+from railspec.ir import Spec, Timetable
+from railspec.plugin import Result
+from railspec.report import Axis, Block, Cell, Chart, Mark, Paragraph, Series, Table
+from railspec.units import MINUTE, UNITS, clock, duration, plural
+from railspec_plugins.kinds.circulation.day import Day
+from railspec_plugins.kinds.circulation.pinches import Account, Pinch
+from railspec_plugins.kinds.circulation.retimings import Ledger, Retiming
+from railspec_plugins.kinds.circulation.rosters import count_links
+
+_STATIONS_TO_DRAW = 4
+_RETIMINGS_TO_LIST = 10
+_TRAINS_TO_NAME = 4
+
+
+def describe(result: Result, spec: Spec) -> Iterator[Block]:
+    account: Account | None = result.details
+    if not account or not result.trains:
+        return
+    timetable, noun = result.timetable, "car" if result.timetable.stock else "set"
+    ledger = Ledger(Day(timetable, account.ties))
+    empty_runs = bool(result.plan and result.plan.settings.empty_runs)
+    if account.pinches:
+        yield _reason(account.pinches, noun, empty_runs)
+        yield _pinch_table(account.pinches, noun)
+    else:
+        yield Paragraph(
+            f"Turn and run times alone do not force all {plural(len(timetable.rosters), noun)}: the goals, "
+            "the requirements, the lengths of trains or the room on the track call for the rest."
+        )
+    yield _standing_chart(ledger, noun)
+    yield _retiming_table(ledger.retimings(), noun, empty_runs)
+    if result.base and (
+        made := [name for name in timetable.by_name if name not in result.base.timetable.by_name]
+    ):
+        yield _empty_run_table(timetable, made, spec.distance_unit)
+
+
+def _reason(pinches: Sequence[Pinch], noun: str, empty_runs: bool) -> Paragraph:
+    leaving, arriving = sum(pinch.leaving for pinch in pinches), sum(pinch.arriving for pinch in pinches)
+    worst = pinches[0]
+    how = ", even by running empty" if empty_runs else ""
+    return Paragraph(
+        f"Up to the moments in the table, trains take {plural(leaving, noun)} out of their stations. "
+        f"Only {arriving:,} can have come from an earlier train and turned{how}. The other "
+        f"{leaving - arriving:,} must be there when the day begins, so no smaller fleet will do. "
+        f"The shortage is worst at {worst.station}, when {worst.train} leaves at {clock(worst.moment or 0)}."
+    )
+
+
+def _pinch_table(pinches: Sequence[Pinch], noun: str) -> Table:
+    rows: list[list[Cell]] = [
+        [
+            pinch.station,
+            None if pinch.moment is None else clock(pinch.moment),
+            pinch.train,
+            pinch.leaving,
+            pinch.arriving,
+            pinch.shortfall,
+        ]
+        for pinch in pinches
+    ]
+    leaving, arriving = sum(pinch.leaving for pinch in pinches), sum(pinch.arriving for pinch in pinches)
+    rows.append(["All stations", None, None, leaving, arriving, leaving - arriving])
+    caption = f"The {noun}s that each station is short add up to the fleet, in the last row."
+    if any(pinch.shortfall < 0 for pinch in pinches):
+        caption += f" A figure below zero counts {noun}s that the station can send empty to another."
+    columns = ("Station", "Moment", "Last train out", "Left by then", "Come in time", "Short")
+    return Table("What forces the fleet", columns, rows, caption, frozenset({len(pinches)}))
+
+
+def _standing_chart(ledger: Ledger, noun: str) -> Chart:
+    ranked = sorted(ledger.peaks, key=lambda station: -ledger.peaks[station])
+    stations = [station for station in ranked[:_STATIONS_TO_DRAW] if ledger.peaks[station]]
+    times = [event.time for station in stations for event in ledger.events[station]]
+    first, last = min(times) - min(min(times), 15 * MINUTE), max(times) + 15 * MINUTE
+    series, marks = [], []
+    for station in stations:
+        standing = ledger.standing(station)
+        levels = {first: ledger.peaks[station]} | {event.time: cars for event, cars in standing}
+        series.append(Series(station, [*levels.items(), (last, standing[-1][1])], "steps"))
+        runs_out = next(event.time for event, cars in standing if not cars)
+        marks.append(Mark(runs_out, 0, f"{station} {clock(runs_out)}"))
+    caption = (
+        f"The stations where most {noun}s begin the day. A ring marks where each first has none to spare: "
+        f"with one {noun} fewer, the train that leaves there at that moment could not run."
+    )
+    title = f"{noun.capitalize()}s ready to leave"
+    return Chart(title, Axis("Time", clock=True), Axis(f"{noun.capitalize()}s"), series, marks, caption)
+
+
+def _retiming_table(retimings: list[Retiming], noun: str, empty_runs: bool) -> Block:
+    if not retimings:
+        return Paragraph(
+            f"Moving only the trains that leave a station with no {noun} to spare would save none."
+        )
+    rows = [
+        (retiming.station, _in_words(retiming), retiming.seconds / MINUTE, retiming.cars_saved)
+        for retiming in retimings[:_RETIMINGS_TO_LIST]
+    ]
+    caption = (
+        "Each row stands alone: its trains move as a whole, and no other station needs more for it. "
+        f"{'The other empty runs stay as they are. ' if empty_runs else ''}"
+        "The new times are not checked against the track."
+    )
+    columns = ("Station", "Retiming", "In all (min)", f"{noun.capitalize()}s saved")
+    return Table(f"The smallest retimings that would save a {noun}", columns, rows, caption)
+
+
+def _in_words(retiming: Retiming) -> str:
+    moves = [
+        f"{name} {duration(abs(seconds))} {'later' if seconds > 0 else 'earlier'}"
+        for name, seconds in retiming.shifts.items()
+    ]
+    return _some(moves)
+
+
+def _empty_run_table(timetable: Timetable, names: list[str], unit: str) -> Table:
+    before, after = defaultdict(list), defaultdict(list)
+    for first, second in count_links(timetable.rosters):
+        after[first].append(second)
+        before[second].append(first)
+    rows = [
+        (
+            run.name,
+            run.origin,
+            clock(run.departure),
+            run.destination,
+            clock(run.arrival),
+            run.km / UNITS[unit].size,
+            run.cars,
+            _some(before[run.name]) or "the night",
+            _some(after[run.name]) or "the night",
+        )
+        for run in sorted((timetable.by_name[name] for name in names), key=lambda run: run.departure)
+    ]
+    columns = ("Run", "From", "Leaves", "To", "Arrives", f"Distance ({unit})", "Cars", "After", "Before")
+    return Table("Empty runs", columns, rows)
+
+
+def _some(parts: list[str]) -> str:
+    more = f" and {len(parts) - _TRAINS_TO_NAME} more" if len(parts) > _TRAINS_TO_NAME else ""
+    return ", ".join(parts[:_TRAINS_TO_NAME]) + more
