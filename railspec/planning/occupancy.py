@@ -49,11 +49,11 @@ class Occupancy:
                 return False
         return True
 
-    def earliest_start(self, train: Train) -> int:
-        """The first departure, no earlier than its own, at which the train runs clear without being held."""
+    def earliest_start(self, train: Train, later: int = 0) -> int:
+        """The first departure, at least `later` seconds after its own, at which the train as a whole fits."""
         route, times = self._track.route(train), _times(train)
         rigid = Route(route.claims, (0,) * len(times))
-        delays = [0] * len(times)
+        delays = [later] * len(times)
         _clear(rigid, times, delays, {})
         return train.departure + delays[0]
 

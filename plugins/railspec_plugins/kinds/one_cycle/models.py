@@ -1,0 +1,154 @@
+"""Lifts shares into trains, with the least cycle time and advice on turnbacks."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache, partial
+from typing import Any, NamedTuple
+
+from attrs import evolve
+
+from railspec.forms import Ints, better
+from railspec.ir import Line, Timetable, Train
+from railspec.planning import Occupancy, path_trains
+from railspec.plugin import Declined, Draft, Fidelity, Model, Problem
+from railspec.units import MINUTE, duration, number
+from railspec_plugins.kinds.cycle_trains import Load, cycles_demand
+from railspec_plugins.kinds.cycle_trains import _free_names as free_names
+from railspec_plugins.kinds.one_cycle.corridor import Corridor, last_of
+from railspec_plugins.kinds.one_cycle.prices import PASSENGER, Sharing, beyond_sums
+
+Sharings = Callable[[Problem[Any], Corridor], Iterator[Sharing | Declined]]
+_STATIONS_QUICK_TO_MEASURE = 7
+
+
+class Working(NamedTuple):
+    """One train in service, and what it was made to do on its line."""
+
+    train: str
+    line: Line
+    load: Load
+
+
+class Unconfined(NamedTuple):
+    """The best plan if every station had a turnback: its goals, and the stations where its trains end."""
+
+    goals: tuple[float, ...]
+    ends: list[int]
+
+
+def models(problem: Problem[Any], corridor: Corridor, sharings: Sharings) -> Iterator[Model | Declined]:
+    corridor.insist_on_room()
+    reason = beyond_sums(problem, corridor)
+    doubling_back = any(map(problem.uses, PASSENGER)) and _may_double_back(corridor)
+    if doubling_back and len(corridor.stations) <= _STATIONS_QUICK_TO_MEASURE and not problem.plan.backend:
+        reason = "passengers may ride past their station and come back on a stopping return"
+    if reason:
+        yield Declined("stages", reason)
+        return
+    unconfined = cache(partial(_unconfined, problem, corridor, sharings))
+    for sharing in sharings(problem, corridor):
+        if isinstance(sharing, Declined):
+            yield sharing
+        else:
+            lift = partial(_lift, problem, corridor, sharing, unconfined)
+            yield Model(sharing.form, lift, Fidelity.ESTIMATE if doubling_back else sharing.fidelity)
+
+
+def _may_double_back(corridor: Corridor) -> bool:
+    """Whether a faster train and its stopping return might beat a station's own train to it."""
+    lost = corridor.stop_times.sum(axis=1).max() + (corridor.trains.last - 1) * corridor.headway
+    stopping = (cycle for cycle in corridor.cycles if cycle.returns == "stopping")
+    detours = (
+        2 * station.run + station.turn_time for cycle in stopping for station in cycle.line.stations[2:]
+    )
+    return corridor.trains.last > 1 and any(detour < lost for detour in detours)
+
+
+def _lift(
+    problem: Problem[Any],
+    corridor: Corridor,
+    sharing: Sharing,
+    unconfined: Callable[[], Unconfined | None],
+    values: Ints,
+) -> Draft:
+    loads = [corridor.load(share) for share in sharing.shares(values)]
+    taken: set[str] = set()
+    trains: list[Train] = []
+    workings = []
+    for rank, (maker, load) in enumerate(loads):
+        alone = sum(other is maker for other, _ in loads) == 1
+        name = next(free_names(maker.cycle.name, alone, taken))
+        trains += maker.trains(load, rank, name)
+        workings.append(Working(name, maker.cycle.line, load))
+    timetable = evolve(problem.blank, trains=tuple(trains), demand=cycles_demand(corridor.cycles))
+    backwards = corridor.cycles[0].arrives
+    cycle_time = least_cycle_time(
+        path_trains(timetable, backwards=backwards)[0], len(loads) * corridor.headway
+    )
+    notes = []
+    if (every := corridor.cycles[0].every) and every < cycle_time:
+        notes.append(
+            f"These trains can repeat every {duration(cycle_time)} at best; every {duration(every)}, some would be held."
+        )
+    if problem.goals and (best := unconfined()):
+        notes.append(_advice(problem, corridor, best, sharing.form.evaluate(values)))
+    return Draft(
+        timetable,
+        backwards=backwards,
+        metrics={"least_cycle_time": cycle_time / MINUTE},
+        notes=tuple(notes),
+        details=tuple(workings),
+    )
+
+
+def least_cycle_time(timetable: Timetable, least: int) -> int:
+    """The shortest interval, from `least` up, at which the trains can repeat for ever with none held.
+
+    It is 0 where the track is not checked.
+    """
+    if not least:
+        return 0
+    trains = timetable.trains
+    occupancy = Occupancy(timetable.network, trains)
+    span = max(train.arrival for train in trains) - min(train.departure for train in trains) + least
+    interval, ahead = least, 1
+    while ahead * interval < span:
+        later = ahead * interval
+        blocked = next((train for train in trains if not occupancy.fits(train, later)), None)
+        if blocked is None:
+            ahead += 1
+        else:
+            clear = occupancy.earliest_start(blocked, later) - blocked.departure
+            interval, ahead = -(-clear // ahead), 1
+    return interval
+
+
+def _unconfined(problem: Problem[Any], corridor: Corridor, sharings: Sharings) -> Unconfined | None:
+    """None if every station has a turnback already, or if there is no time to prove the best."""
+    if len(corridor.turnbacks) == len(corridor.stations) or problem.budget.expired:
+        return None
+    rebuilt = corridor.with_turnbacks_everywhere()
+    if beyond_sums(problem, rebuilt):
+        return None
+    aside = evolve(problem, budget=problem.budget.share(0.25))
+    sharing = next((found for found in sharings(aside, rebuilt) if isinstance(found, Sharing)), None)
+    solution = sharing and problem.services.solve(sharing.form, aside.budget)
+    if not sharing or not solution or solution.values is None:
+        return None
+    return Unconfined(solution.objective, sorted(map(last_of, sharing.shares(solution.values))))
+
+
+def _advice(problem: Problem[Any], corridor: Corridor, best: Unconfined, goals: Sequence[float]) -> str:
+    new = [corridor.names[end] for end in best.ends if end not in corridor.turnbacks]
+    if not (new and better(best.goals, goals)):
+        return "No new turnback was found that would make this plan better."
+    changes = [
+        f"{goal.label} would be {number(sign * then)} instead of {number(sign * now)}"
+        for goal, then, now in zip(problem.plan.goals, best.goals, goals, strict=False)
+        if (sign := -1 if goal.maximize else 1) and number(then) != number(now)
+    ]
+    return (
+        f"If every station had a turnback, trains would turn at {', '.join(corridor.names[end] for end in best.ends)}. "
+        f"With turnbacks built at {', '.join(new)}, {' and '.join(changes) or 'the plan would be a little better'}."
+    )

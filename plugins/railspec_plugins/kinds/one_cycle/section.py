@@ -1,0 +1,55 @@
+"""What the report shows of a zone or stop schedule."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+
+from railspec.ir import Line
+from railspec.plugin import Result
+from railspec.report import Block, Cell, Paragraph, Table
+from railspec.units import MINUTE, clock, duration
+from railspec_plugins.kinds.loss_chart import loss_chart
+from railspec_plugins.kinds.one_cycle.models import Working
+
+
+def blocks(result: Result) -> Iterator[Block]:
+    workings: Sequence[Working] = result.details
+    trains = result.timetable.by_name
+    morning = trains[workings[0].train].origin != workings[0].line.names[0]
+    rows: list[list[Cell]] = []
+    for name, line, load in reversed(workings) if morning else workings:
+        rows.append(
+            [
+                name,
+                clock(trains[name].arrival if morning else trains[name].departure),
+                _runs(line, load.serves),
+                _runs(line, load.pick_ups) or None,
+                trains[name].cars,
+                load.passengers,
+                load.passenger_stops,
+            ]
+        )
+    time, others = ("Arrives", "Sets down only") if morning else ("Leaves", "Picks up only")
+    columns = ["Train", time, "Serves", others, "Cars", "Most aboard", "Passenger stops"]
+    yield Table("The stations of each train", columns, rows)
+    if minutes := result.metrics["least_cycle_time"]:
+        yield Paragraph(
+            f"The track lets this cycle repeat every {duration(round(minutes * MINUTE))} with no train held."
+        )
+    lines = {working.line.name: working.line for working in workings}
+    for line in lines.values():
+        title = "Time lost to a non-stop train" + (f", {line.name}" if len(lines) > 1 else "")
+        stations = line.names[::-1] if morning else line.names
+        yield loss_chart(
+            title, stations, [trains[working.train] for working in workings], result.timetable.network
+        )
+
+
+def _runs(line: Line, positions: Sequence[int]) -> str:
+    """The stations by name, with three or more neighbours as `A to C`."""
+    parts = []
+    for _, run in groupby(enumerate(positions), lambda pair: pair[1] - pair[0]):
+        names = [line.names[position] for _, position in run]
+        parts += [f"{names[0]} to {names[-1]}"] if len(names) > 2 else names
+    return ", ".join(parts)

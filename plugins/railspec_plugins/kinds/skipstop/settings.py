@@ -1,0 +1,166 @@
+"""The settings of a skip-stop plan, and the segments that they cut its line into."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import pairwise
+from math import comb
+from typing import NamedTuple
+
+from attrs import frozen
+
+from railspec import limits
+from railspec.diagnostics import Diagnostics, did_you_mean
+from railspec.ir import Line, Network, Plan, Range, Returns
+from railspec.settings import (
+    CLOCK,
+    COUNT,
+    LINE,
+    POSITIVE_DURATION,
+    RETURNS,
+    STATION,
+    THE_ONLY,
+    either,
+    list_of,
+    one_of,
+    range_of,
+    setting,
+)
+from railspec.units import plural
+
+
+class Segment(NamedTuple):
+    """The `small` stations between two majors, as positions on the line, and the `stops` of each train there."""
+
+    small: tuple[int, ...]
+    stops: int
+    name: str
+
+
+@frozen(kw_only=True)
+class Settings:
+    line: Line = setting(LINE, "The line to serve.", default=THE_ONLY)
+    from_: str | None = setting(STATION, "Where the trains start; by default the terminus.", default=None)
+    to: str | None = setting(STATION, "Where they end; by default the other end of the line.", default=None)
+    departs: Range[int] = setting(
+        range_of(CLOCK), "When the cycle starts; with a range, it repeats until then."
+    )
+    majors: tuple[str, ...] = setting(
+        list_of(STATION), "Where all trains stop, beside the two ends.", default=()
+    )
+    trains: Range[int] = setting(
+        range_of(COUNT.within(1, limits.SKIPSTOP_TRAINS)), "How many trains a cycle has."
+    )
+    stops_per_train: tuple[int, ...] = setting(
+        list_of(COUNT), "The small stations where a train stops in a segment: one number, or one for each."
+    )
+    stops_per_station: int | str | None = setting(
+        either(COUNT, one_of("demand")),
+        "How many trains of a cycle stop at a small station; by default any number but none.",
+        default=None,
+    )
+    every: int | None = setting(
+        POSITIVE_DURATION, "The cycle time; by default the least that the track allows.", default=None
+    )
+    returns: Returns = setting(RETURNS, "How the trains come back.", default="empty")
+
+    @property
+    def route(self) -> range:
+        """The positions that the trains run over, in order."""
+        last = len(self.line.stations) - 1
+        start = self.line.position(self.from_) if self.from_ else 0
+        end = self.line.position(self.to) if self.to else 0 if start == last else last
+        if self.line.is_loop and not end:
+            end = last
+        step = 1 if end >= start else -1
+        return range(start, end + step, step)
+
+    @property
+    def major_positions(self) -> list[int]:
+        route, names = self.route, self.line.names
+        return [at for at in route if at in (route[0], route[-1]) or names[at] in self.majors]
+
+    @property
+    def segments(self) -> list[Segment]:
+        """Those that have small stations. Where there are fewer than `stops_per_train`, trains stop at all."""
+        step, names = self.route.step, self.line.names
+        spans = [(near, far) for near, far in pairwise(self.major_positions) if abs(far - near) > 1]
+        counts = self.stops_per_train * (len(spans) if len(self.stops_per_train) == 1 else 1)
+        return [
+            Segment(
+                tuple(range(near + step, far, step)),
+                min(count, abs(far - near) - 1),
+                f"{names[near]} and {names[far]}",
+            )
+            for (near, far), count in zip(spans, counts, strict=False)
+        ]
+
+
+class _Fault(NamedTuple):
+    code: str
+    setting: str
+    message: str
+    remedy: str
+
+
+def check_settings(plan: Plan[Settings], network: Network, diagnostics: Diagnostics) -> None:
+    settings = plan.settings
+    faults = (
+        list(_off_the_line(settings)) or list(_bad_route(settings, network)) or list(_bad_counts(settings))
+    )
+    if settings.stops_per_station == "demand" and plan.demand is None:
+        remedy = "name one with demand NAME, or give a number"
+        faults.append(
+            _Fault("missing-setting", "stops_per_station", "there is no demand to share stops by", remedy)
+        )
+    for code, keyword, message, remedy in faults:
+        diagnostics.error(code, plan.span_of(keyword), message, remedy)
+
+
+def _off_the_line(settings: Settings) -> Iterator[_Fault]:
+    line = settings.line
+    for keyword, name in (
+        ("from", settings.from_),
+        ("to", settings.to),
+        *(("majors", m) for m in settings.majors),
+    ):
+        if name and name not in line.names:
+            message = f"{name!r} is not on the line {line.name!r}"
+            yield _Fault("not-on-line", keyword, message, did_you_mean(name, line.names))
+
+
+def _bad_route(settings: Settings, network: Network) -> Iterator[_Fault]:
+    names = [settings.line.names[position] for position in settings.route]
+    for keyword, name in (("from", names[0]), ("to", names[-1])):
+        if not network.is_turnback(name):
+            yield _Fault("no-turnback", keyword, f"trains cannot turn at {name!r}", "mark it turnback")
+    for name in settings.majors:
+        if name not in names:
+            message = f"{name!r} is not between {names[0]!r} and {names[-1]!r}"
+            yield _Fault("not-on-line", "majors", message, "leave it out, or run the trains farther")
+    if not settings.segments:
+        message = f"there is no small station to skip from {names[0]!r} to {names[-1]!r}"
+        yield _Fault("bad-value", "majors", message, "name fewer majors, or run the trains farther")
+
+
+def _bad_counts(settings: Settings) -> Iterator[_Fault]:
+    counts = settings.stops_per_train
+    spans = sum(abs(far - near) > 1 for near, far in pairwise(settings.major_positions))
+    if len(counts) not in (1, spans):
+        message = (
+            f"stops_per_train has {len(counts)} numbers for {plural(spans, 'segment')} with small stations"
+        )
+        yield _Fault("bad-value", "stops_per_train", message, "give one number, or one for each segment")
+        return
+    if max(counts) > (most := max(len(segment.small) for segment in settings.segments)):
+        message = f"a train cannot make {max(counts)} stops, as no segment has more than {plural(most, 'small station')}"
+        yield _Fault("bad-value", "stops_per_train", message, f"make it {most} or less")
+    for small, stops, name in settings.segments:
+        if (patterns := comb(len(small), stops)) > limits.SKIPSTOP_PATTERNS:
+            message = (
+                f"{stops} stops among the {len(small)} small stations between {name} make {patterns:,} patterns; "
+                f"the limit is {limits.SKIPSTOP_PATTERNS:,}"
+            )
+            yield _Fault(
+                "too-large", "stops_per_train", message, "name more majors, to make the segments shorter"
+            )

@@ -1,0 +1,198 @@
+"""A segment's variables and rows in the linear form, seen train by train or station by station.
+
+The view by train cannot see the order of the trains, and so has the fewest solutions. The view by station
+can, and is needed for `stop_spacing`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from itertools import combinations
+from math import comb
+from typing import NamedTuple
+
+from railspec.forms import Ints, LinearBuilder
+from railspec_plugins.kinds.skipstop.bits import Pair, members, spacing, subsets, transposed
+from railspec_plugins.kinds.skipstop.needs import Needs
+
+Terms = list[tuple[int, float]]
+
+
+class Rates(NamedTuple):
+    """What one cost charges in one segment: for an unconnected pair, for spacing, and for a stop at each station."""
+
+    pair: float
+    spacing: float
+    stops: tuple[float, ...]
+
+    @property
+    def matters(self) -> bool:
+        """Whether it tells one set of patterns from another of as many trains."""
+        return bool(self.pair or self.spacing or len(set(self.stops)) > 1)
+
+
+class View(NamedTuple):
+    """The sums of a segment, and the way from a solution to its patterns."""
+
+    unconnected: Terms
+    spacing: Terms
+    stops: list[Terms]
+    patterns: Callable[[Ints], tuple[int, ...]]
+
+    def cost(self, rates: Rates) -> Terms:
+        weighed = [
+            (rates.pair, self.unconnected),
+            (rates.spacing, self.spacing),
+            *zip(rates.stops, self.stops, strict=True),
+        ]
+        return [(variable, rate * weight) for rate, terms in weighed if rate for variable, weight in terms]
+
+
+class Part(NamedTuple):
+    """A segment with its rates in each cost. `name` sets its variables apart from those of others."""
+
+    name: str
+    needs: Needs
+    rates: tuple[Rates, ...]
+
+    @property
+    def alike(self) -> bool:
+        return self.needs.alike and all(len(set(rates.stops)) == 1 for rates in self.rates)
+
+    @property
+    def wants_fewer(self) -> bool:
+        return any(rates.pair > 0 for rates in self.rates)
+
+    @property
+    def wants_more(self) -> bool:
+        return any(rates.pair < 0 for rates in self.rates)
+
+    @property
+    def optional_pairs(self) -> list[Pair]:
+        """The pairs that may go without a direct train, if any cost counts them."""
+        pairs = combinations(range(self.needs.size), 2) if self.wants_fewer or self.wants_more else ()
+        return [pair for pair in pairs if pair not in self.needs.direct]
+
+
+def by_train(
+    builder: LinearBuilder, part: Part, running: Mapping[int, int], *, counted: bool, ordered: bool
+) -> View:
+    """Each train chooses a pattern or, if `counted`, each pattern has a number of trains.
+
+    `running` has the variable that chooses each number of trains. Unless the trains are `ordered`, plans that
+    differ only in the order of the trains, or of stations that are alike, need not all be solutions.
+    """
+    name, needs = part.name, part.needs
+    patterns, most = subsets(needs.size, needs.stops), max(running)
+    if counted:
+        uses = {pattern: [builder.variable(f"{name}_pattern_{pattern}", 0, most)] for pattern in patterns}
+    else:
+        options = [*map(str, patterns), *["none"] * (len(running) > 1)]
+        groups = [builder.choose_one(f"{name}_train_{train}", options, name) for train in range(most)]
+        uses = {pattern: [group[place] for group in groups] for place, pattern in enumerate(patterns)}
+
+    def stopping_at(*stations: int) -> Terms:
+        wanted = sum(1 << station for station in stations)
+        return [(use, 1) for pattern in patterns if pattern & wanted == wanted for use in uses[pattern]]
+
+    def less(amounts: Mapping[int, int]) -> Terms:
+        return [(running[trains], -amount) for trains, amount in amounts.items()]
+
+    if counted or len(running) > 1:
+        builder.row(f"{name}_trains", stopping_at() + less({trains: trains for trains in running}), 0, 0)
+    stops = [stopping_at(station) for station in range(needs.size)]
+    for station, terms in enumerate(stops):
+        builder.row(
+            f"{name}_least_{station}", terms + less({n: q[station].first for n, q in needs.quotas}), lower=0
+        )
+        if any(quota[station].last < trains for trains, quota in needs.quotas):
+            builder.row(
+                f"{name}_most_{station}", terms + less({n: q[station].last for n, q in needs.quotas}), upper=0
+            )
+    for pair in sorted(needs.direct):
+        builder.row(f"{name}_direct_{pair[0]}_{pair[1]}", stopping_at(*pair), lower=1)
+    if part.alike and not ordered:
+        builder.row(f"{name}_first_pattern", [(use, 1) for use in uses[patterns[0]]], lower=1)
+    apart = {(i, j): builder.variable(f"{name}_apart_{i}_{j}") for i, j in part.optional_pairs}
+    for (i, j), variable in apart.items():
+        if part.wants_fewer:
+            builder.row(f"{name}_if_apart_{i}_{j}", [*stopping_at(i, j), (variable, 1)], lower=1)
+        if part.wants_more:
+            both = max(min(quota[i].last, quota[j].last) for _, quota in needs.quotas)
+            builder.row(f"{name}_only_apart_{i}_{j}", [*stopping_at(i, j), (variable, both)], upper=both)
+    if counted and part.wants_fewer and needs.stops > 1:
+        _round_up_stops(builder, part, stops, apart)
+
+    def chosen(values: Ints) -> tuple[int, ...]:
+        by_train = zip(*uses.values(), strict=True)
+        return tuple(
+            p
+            for train in by_train
+            for p, use in zip(patterns, train, strict=True)
+            for _ in range(values[use])
+        )
+
+    return View([(variable, 1) for variable in apart.values()], [], stops, chosen)
+
+
+def _round_up_stops(
+    builder: LinearBuilder, part: Part, stops: Sequence[Terms], apart: Mapping[Pair, int]
+) -> None:
+    """Schönheim's bound as rows: a station's stops come whole, so each that it lacks leaves others unconnected."""
+    whole, rest = divmod(part.needs.size - 1, part.needs.stops - 1)
+    for station, terms in enumerate(stops if rest else ()):
+        missed = [(variable, 1.0) for pair, variable in apart.items() if station in pair]
+        builder.row(
+            f"{part.name}_whole_{station}",
+            missed + [(use, rest) for use, _ in terms],
+            lower=rest * (whole + 1),
+        )
+
+
+def weights_by_station(part: Part) -> int:
+    """About how many weights the rows of the view by station would have."""
+    trains, quota = part.needs.quotas[-1]
+    columns = max(sum(comb(trains, stops) for stops in range(least, most + 1)) for least, most in quota)
+    pairs = len(part.needs.direct) + len(part.optional_pairs)
+    return columns * (pairs * columns + part.needs.size * trains)
+
+
+def by_station(builder: LinearBuilder, part: Part) -> View:
+    """Each station chooses the trains that stop there. The number of trains must be settled."""
+    name, needs = part.name, part.needs
+    ((trains, quota),) = needs.quotas
+    choices: list[dict[int, int]] = []
+    for station, (least, most) in enumerate(quota):
+        columns = [column for stops in range(least, most + 1) for column in subsets(trains, stops)]
+        group = builder.choose_one(
+            f"{name}_station_{station}", map(str, columns), name if part.alike else None
+        )
+        choices.append(dict(zip(columns, group, strict=True)))
+    every_choice = [choice for of_station in choices for choice in of_station.items()]
+    for train in range(trains):
+        terms = ((variable, 1) for column, variable in every_choice if column >> train & 1)
+        builder.row(f"{name}_train_{train}", terms, needs.stops, needs.stops)
+    apart = {(i, j): builder.variable(f"{name}_apart_{i}_{j}") for i, j in part.optional_pairs}
+    for i, j in (*sorted(needs.direct), *apart):
+        excuse: Terms = [(apart[i, j], 1)] if (i, j) in apart else []
+        for column, variable in choices[i].items():
+            meeting: Terms = [(other, 1) for theirs, other in choices[j].items() if column & theirs]
+            if part.wants_fewer or not excuse:
+                builder.row(f"{name}_if_apart_{i}_{j}_{column}", [(variable, -1), *meeting, *excuse], lower=0)
+            if part.wants_more and excuse:
+                builder.row(
+                    f"{name}_only_apart_{i}_{j}_{column}", [(variable, 1), *meeting, *excuse], upper=2
+                )
+
+    def chosen(values: Ints) -> tuple[int, ...]:
+        return transposed([column for column, variable in every_choice if values[variable]], trains)
+
+    return View(
+        [(variable, 1) for variable in apart.values()],
+        [(variable, spacing(column, trains)) for column, variable in every_choice],
+        [
+            [(variable, len(members(column))) for column, variable in of_station.items()]
+            for of_station in choices
+        ],
+        chosen,
+    )
