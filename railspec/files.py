@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import shutil
 from collections.abc import Mapping
 from contextlib import suppress
@@ -40,6 +41,11 @@ def write_files(files: Mapping[Path, str | bytes]) -> None:
         )
         message = f"cannot write {path}: {(reason or str(failure)).lower()}"
         raise error("cannot-write", Span(str(path)), message, "choose another place, or make room") from None
+
+
+def safe_name(name: str) -> str:
+    """A name from a spec, as a part of a file's name."""
+    return re.sub(r"[^\w-]", "_", name)
 
 
 def _remove(files: list[Path], folders: list[Path]) -> None:

@@ -29,10 +29,6 @@ class Objective:
     def __call__(self, subject: Any, **arguments: Any) -> float:
         return self.function(subject, **arguments)
 
-    @property
-    def help(self) -> str:
-        return (self.function.__doc__ or "").strip().partition("\n")[0]
-
 
 def train_objective(*, unit: str = "") -> Callable[[Function], Objective]:
     """Make an objective from `f(train)`, summed over all trains, empty ones too.

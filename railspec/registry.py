@@ -6,7 +6,7 @@ import re
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from types import ModuleType
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
@@ -25,10 +25,12 @@ T = TypeVar("T")
 
 @frozen
 class Provider:
-    """One offer of a plugin. `origin` says where from: a distribution and module, or a file."""
+    """One offer of a plugin. `origin` says where from: a module, or a file."""
 
     origin: str
     get: Callable[[], Any]
+    distribution: Callable[[], str] = str
+    """Its distribution's name and version, which take a while to read."""
 
 
 @define
@@ -150,10 +152,14 @@ def _entry_points() -> tuple[EntryPoint, ...]:
 
 def _installed(group: str) -> list[tuple[str, Provider]]:
     return [
-        (point.name, Provider(point.value, point.load))
+        (point.name, Provider(point.value, point.load, partial(_distribution, point)))
         for point in _entry_points()
         if point.group == f"railspec.{group}"
     ]
+
+
+def _distribution(point: EntryPoint) -> str:
+    return f"{point.dist.name} {point.dist.version}" if point.dist else ""
 
 
 def _run(file: Path) -> ModuleType:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import cache
 from typing import Any, TypeVar
 
@@ -14,7 +14,7 @@ from railspec.settings import LINE, THE_ONLY, Setting, declared_settings
 from railspec.syntax.tree import Block, FlowStatement, Name, SettingStatement, Value
 
 S = TypeVar("S")
-_declared = cache(declared_settings)
+_declared: Callable[[type], dict[str, Setting]] = cache(declared_settings)
 
 
 class WrittenSettings:

@@ -10,7 +10,7 @@ from railspec.check.demand import read_flows, without_round_trips
 from railspec.check.scope import Scope, position_on
 from railspec.check.trains import series_times, timed_name
 from railspec.check.vocabulary import CycleSettings
-from railspec.diagnostics import Span, SpecError, error
+from railspec.diagnostics import Diagnostic, Span, SpecError, error
 from railspec.ir import Cycle, Demand, Flow, Line
 from railspec.syntax.tree import Block
 from railspec.units import number
@@ -112,7 +112,7 @@ def _runs_along(flow: Flow, line: Line, arrives: bool, reach: int) -> bool:
 
 
 def _check_directions(flows: list[tuple[Flow, Span]], line: Line, arrives: bool) -> None:
-    failures = []
+    failures: list[Diagnostic] = []
     for flow, span in flows:
         try:
             position_on(line, flow.origin, span), position_on(line, flow.destination, span)

@@ -34,6 +34,8 @@ def check_plan(block: Block, scope: Scope) -> tuple[Plan[Any], CarriageSettings]
     own = written.build(PlanSettings)
     if own.using:
         check_backend(own.using, written.span_of("using"), scope.plugins)
+        if own.using != POLICY:
+            scope.plugins.backends.load(own.using, written.span_of("using"))
     starts = [
         found.field for found in declared_settings(kind.settings).values() if found.type.sort == "timetable"
     ]
@@ -57,8 +59,6 @@ def check_backend(name: str, span: Span, plugins: Plugins) -> None:
     known = [*plugins.backends.names(), POLICY]
     if name not in known:
         raise error("unknown-backend", span, f"unknown back-end {name!r}", did_you_mean(name, known))
-    if name != POLICY:
-        plugins.backends.load(name, span)
 
 
 def _goals(

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import re
 from collections.abc import Mapping
 from pathlib import Path, PurePosixPath
 
@@ -12,7 +11,7 @@ from railspec.cli.options import add_solve_options, compile_usable
 from railspec.cli.output import exit_code, show
 from railspec.cli.watching import solve_watched
 from railspec.diagnostics import COMMAND_LINE, Diagnostics, Span, SpecError, error
-from railspec.files import write_files
+from railspec.files import safe_name, write_files
 from railspec.plugin import Emitter
 from railspec.registry import blaming
 from railspec.report import Document, make_document
@@ -70,9 +69,10 @@ def _emitter(name: str, compilation: Compilation) -> Emitter:
 
 def _documents(compilation: Compilation, results: Mapping[str, Result]) -> dict[str, Document]:
     """The document of each report, under its folder. Several reports each get a folder of their name."""
-    spec, documents = compilation.spec, {}
+    spec = compilation.spec
+    documents: dict[str, Document] = {}
     for report in spec.reports.values() or [None]:
-        folder = re.sub(r"[^\w-]", "_", report.name) if report and len(spec.reports) > 1 else ""
+        folder = safe_name(report.name) if report and len(spec.reports) > 1 else ""
         while folder.casefold() in map(str.casefold, documents):
             folder += "_"
         documents[folder] = make_document(spec, results, report, compilation.plugins)

@@ -61,3 +61,8 @@ class Spec:
     plans: Mapping[str, Plan[Any]]
     reports: Mapping[str, Report]
     distance_unit: str = "km"
+
+    def lineage(self, name: str) -> list[str]:
+        """The name of a timetable or plan, then of the one that it starts from, and so on."""
+        base = self.plans[name].base if name in self.plans else None
+        return [name, *(self.lineage(base) if base else ())]

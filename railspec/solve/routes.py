@@ -13,16 +13,19 @@ from railspec.solve.choosing import Offer, Refusal
 from railspec.solve.finishing import score
 from railspec.solve.posing import Job
 
+_STEPS_FOR_A_CALL = 10  # to make, path, link and measure it
+
 
 @frozen(eq=False)
 class Route:
-    """A model, and a back-end that will take it."""
+    """A model, and a back-end that will take it. `passed_over` are the models that came before it."""
 
     model: Model
     offer: Offer
+    passed_over: tuple[Model | Declined, ...] = ()
 
 
-def models(job: Job) -> Iterator[Model | Declined]:
+def _models(job: Job) -> Iterator[Model | Declined]:
     """The kind's own models or, if it declines with all, one that scores whole timetables."""
     any_own = False
     for model in job.kind.formulate(job.problem):
@@ -58,19 +61,16 @@ def _scored(job: Job, model: Model) -> Model | Declined:
     return Model(evolve(form, effort=max(form.effort, _STEPS_FOR_A_CALL * calls)), model.lift, fidelity)
 
 
-_STEPS_FOR_A_CALL = 10  # to make, path, link and measure it
-
-
 def choose_route(job: Job) -> Route:
     """The first model that a back-end will take: the plan's own back-end, if it names one."""
     seen: list[Model | Declined] = []
     refusals: list[Refusal] = []
-    for model in models(job):
+    for model in _models(job):
         seen.append(model)
         if isinstance(model, Model):
             for answer in job.backends.answers(model.form, job.plan.backend):
                 if isinstance(answer, Offer):
-                    return Route(model, answer)
+                    return Route(model, answer, tuple(seen[:-1]))
                 refusals.append(answer)
     if job.plan.backend and (route := _by_scoring(job, seen)):
         return route
@@ -87,7 +87,7 @@ def _by_scoring(job: Job, seen: list[Model | Declined]) -> Route | None:
         return None
     model = scoring_model(job)
     if isinstance(model, Model) and (offer := job.backends.first_offer(model.form, job.plan.backend)):
-        return Route(model, offer)
+        return Route(model, offer, tuple(seen))
     return None
 
 

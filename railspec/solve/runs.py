@@ -94,12 +94,8 @@ class Run:
 
     def _shared_with(self, spec: Spec, name: str) -> dict[str, Result | SpecError]:
         """The result of that name, if nothing that leads to it differs in the other spec."""
-        ancestor: str | None = name
-        while ancestor in spec.plans and spec.plans[ancestor] == self.spec.plans.get(ancestor):
-            ancestor = spec.plans[ancestor].base
-        if ancestor in spec.plans or spec.timetables is not self.spec.timetables:
-            return {}
-        return {name: self.result(name)}
+        same = all(spec.plans.get(step) == self.spec.plans.get(step) for step in spec.lineage(name))
+        return {name: self.result(name)} if same and spec.timetables is self.spec.timetables else {}
 
     def _solve(self, name: str) -> Result:
         if name in self.spec.timetables:

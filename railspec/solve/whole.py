@@ -25,12 +25,10 @@ class Solved:
 def solve_spec(compilation: Compilation, names: Sequence[str], options: Options) -> Solved:
     """Solve the named timetables and plans with all that they start from or, with no names, everything."""
     spec, diagnostics = compilation.spec, Diagnostics()
-    if options.backend:
-        check_backend(options.backend, COMMAND_LINE, compilation.plugins)
     run = Run(spec, compilation.plugins, options)
     results: dict[str, Result] = {}
     diagnostics.add(*compilation.errors)
-    for name in wanted(compilation, names):
+    for name in wanted(compilation, names, options):
         if options.interrupted.is_set():
             break
         with diagnostics.collecting():
@@ -46,17 +44,16 @@ def solve_spec(compilation: Compilation, names: Sequence[str], options: Options)
     return Solved(results, tuple(diagnostics))
 
 
-def wanted(compilation: Compilation, names: Sequence[str]) -> list[str]:
-    """The names of the sound timetables and plans to solve, in the order to solve them."""
+def wanted(compilation: Compilation, names: Sequence[str], options: Options) -> list[str]:
+    """The names of the sound timetables and plans to solve, in order. An unknown name is a wrong call."""
+    if options.backend:
+        check_backend(options.backend, COMMAND_LINE, compilation.plugins)
     spec = compilation.spec
     everything = [*spec.timetables, *spec.plans]
-    needed = set()
+    needed: set[str] = set()
     for name in names:
         if name not in everything and name not in compilation.checked.faults:
             remedy = did_you_mean(name, everything) or "declare a plan or a timetable"
             raise error("unknown-result", COMMAND_LINE, f"no timetable or plan is named {name!r}", remedy)
-        ancestor: str | None = name
-        while ancestor:
-            needed.add(ancestor)
-            ancestor = spec.plans[ancestor].base if ancestor in spec.plans else None
+        needed.update(spec.lineage(name))
     return [name for name in everything if name in needed or not names]
