@@ -28,3 +28,22 @@ def errors(text):
     with pytest.raises(railspec.SpecError) as caught:
         solve(text)
     return [found for found in caught.value.diagnostics if found.severity == "error"]
+
+
+def warnings(text):
+    """The codes of the warnings and notes that compiling the spec gives."""
+    return [found.code for found in load(text).warnings]
+
+
+MAIN = """
+line Main {
+  speed 60 km/h
+  stop_time 1 min
+  turn_time 5 min
+  station City at 0 km
+  station Inner at 10 km turnback
+  station Middle at 20 km
+  station Outer at 30 km
+}
+"""
+"""A small invented line, of nine lines of text."""
