@@ -94,9 +94,7 @@ def _draft(choices: Choices, chosen: Mask) -> Draft:
         option.train.name for option in options if option.pattern.replaces and not option.pattern.new_from
     }
     changes = find_changes(given, timetable)
-    note = (
-        f"{plural(len(changes.added), 'train')} added, {len(changes.extended):,} run on to a farther turnback, "
-        f"and {plural(len(changes.opened), 'empty run')} opened to passengers."
-    )
+    added, opened = plural(len(changes.added), "train"), plural(len(changes.opened), "empty run")
+    note = f"{added} added, {len(changes.extended):,} run on farther, and {opened} opened to passengers."
     metrics = {"added_trains": len(changes.added), "extended_trains": len(changes.extended)}
     return Draft(timetable, frozenset(given.by_name.keys() - slowed), metrics=metrics, notes=(note,))
