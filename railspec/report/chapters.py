@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 
 from attrs import define, field
 
@@ -15,7 +15,7 @@ from railspec.report.diagram import draw_diagram
 from railspec.report.fleet import chart_cars_in_use, chart_rosters, list_rosters
 from railspec.report.glossary import Glossary, listed
 from railspec.report.layout import Numeral, lay_out
-from railspec.report.loads import Load, chart_loads, greatest_loads, list_fullest
+from railspec.report.loads import chart_loads, greatest_loads, list_fullest
 from railspec.report.patterns import draw_patterns
 from railspec.report.railway import Railway
 from railspec.report.sheets import make_sheets
@@ -38,18 +38,15 @@ class Chapters:
     _first_with: dict[Hashable, str] = field(factory=dict)
 
     def write(self, name: str, result: Result, *, minor: bool = False) -> Chapter:
-        loads = greatest_loads(result.timetable) if result.solved else {}
         summary: list[Item] = [figures_of(result, self.glossary)] if result.solved else []
-        summary.append(facts_of(result, self.glossary, loads))
-        sections = (
-            [section for section in self._sections(result, loads) if section.items] if result.solved else []
-        )
+        summary.append(facts_of(result, self.glossary))
+        sections = [section for section in self._sections(result) if section.items] if result.solved else []
         answer = answer_of(result, self.glossary)
         return Chapter(
             name, result.name, subject_of(result), STATUSES[result.status], answer, summary, sections, minor
         )
 
-    def _sections(self, result: Result, loads: Mapping[str, Load]) -> Iterator[Section]:
+    def _sections(self, result: Result) -> Iterator[Section]:
         railway = Railway(result.timetable, self.spec, self.glossary)
         trains = frozenset(
             (train.name, train.line, train.calls, train.cars, train.empty) for train in result.trains
@@ -57,21 +54,21 @@ class Chapters:
         twin = self._first_with.setdefault(trains, result.name)
         fresh = twin == result.name
         yield Section("plan", "The plan", self._kind_section(result))
-        compared = (result.base, result) if result.base else (result,)
-        figures = side_by_side("All figures", compared, self.glossary, change=result.base is not None)
-        yield Section("figures", "Figures", lay_out([figures]))
-        yield Section("track", "Conflicts and holds", lay_out(_track(result)))
-        if not result.trains:
-            return
         if fresh:
             yield Section("diagrams", "Time and distance", _diagrams(railway, result))
+        yield Section("track", "Conflicts and holds", lay_out(_track(result)))
+        if fresh:
             patterns = [(way.title, draw_patterns(way)) for way in railway.directions]
             yield Section("patterns", "Stopping patterns", _parts(patterns))
+        loads = greatest_loads(result.timetable)
         if loads and self._is_first(result, trains, id(result.timetable.demand), result.timetable.stock):
             charts = [(way.title, lay_out(chart_loads(way, loads))) for way in railway.directions]
             yield Section("loads", "Loads", [*_parts(charts), *lay_out([list_fullest(loads)])])
-        if self._is_first(result, trains, result.rosters):
+        if result.trains and self._is_first(result, trains, result.rosters):
             yield Section("fleet", "Fleet and rosters", _fleet(railway))
+        compared = (result.base, result) if result.base else (result,)
+        figures = side_by_side("All figures", compared, self.glossary, change=result.base is not None)
+        yield Section("figures", "Figures", lay_out([figures]))
         if fresh:
             sheets = [
                 (f"{way.title}, {plural(len(way.runs), 'train')}", make_sheets(way, railway))
@@ -107,8 +104,11 @@ def _parts(groups: Sequence[tuple[str, Sequence[Item]]]) -> _Items:
 
 
 def _diagrams(railway: Railway, result: Result) -> _Items:
-    lines = railway.timetable.network.lines.values()
-    drawn = [(line, drawing) for line in lines if (drawing := draw_diagram(line, railway, result.conflicts))]
+    drawn = [
+        (line, drawing)
+        for line, trains in railway.trains_by_track()
+        if (drawing := draw_diagram(line, trains, railway, result.conflicts))
+    ]
     parts = _parts([(line.name, [drawing]) for line, drawing in drawn])
     if inferred := [line.name for line, _ in drawn if not railway.declares(line)]:
         text = f"The spec does not describe {listed(inferred, 4)}: stations and distances are inferred from the trains."
@@ -133,13 +133,10 @@ def _track(result: Result) -> Iterator[Block]:
         )
 
     if conflicts := result.conflicts:
-        rows = [
-            (clock(one.time), " to ".join(one.place), " and ".join(one.trains), one.message)
-            for one in conflicts[:_MOST_ROWS]
-        ]
+        rows = [(clock(one.time), one.message) for one in conflicts[:_MOST_ROWS]]
         yield Table(
             "Conflicts",
-            ("Time", "Place", "Trains", "What is wrong"),
+            ("Time", "What is wrong"),
             rows,
             cut(len(conflicts), "conflicts.csv"),
         )

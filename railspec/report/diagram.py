@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Container, Iterator, Mapping, Sequence
 from functools import cached_property
@@ -13,7 +14,7 @@ from attrs import evolve, frozen
 from railspec.ir import Call, Line, Train
 from railspec.report.drawing import PAGE_HEIGHT, Drawing, Key, Label, Point, Ring, Shape
 from railspec.report.labels import LINE_HEIGHT, gutter_for, shortened, spread
-from railspec.report.pens import EMPTY, GRID, OTHER, RING, RULE, TRAINS, TURN, Pen
+from railspec.report.pens import EMPTY, GRID, LEADER, OTHER, RING, RULE, TRAINS, TURN, Pen
 from railspec.report.railway import Railway
 from railspec.report.scales import Scale, clock_scale
 from railspec.result import Conflict
@@ -21,13 +22,14 @@ from railspec.units import HOUR, MINUTE, clock, plural
 
 _TOP = 58
 _BELOW = 42
-_HEIGHT = range(240, 620)
+_HEIGHT = range(240, 500)
 _TALLEST = PAGE_HEIGHT - _TOP - _BELOW - 40
 _STATION_HEIGHT = 20
 _LONGEST_TURN = 90 * MINUTE
 _TURN_LANES = (4, 7, 10, 13)
-_NAME_OFFSETS = (20, 31)
-_PIXELS_A_TRAIN = 22
+_NAME_OFFSETS = (21, 32)
+_LONGEST_NAME = 16
+_PIXELS_A_TRAIN = 15
 _PIXELS_A_DOTTED_TRAIN = 9
 _MOST_PIXELS_AN_HOUR = 170
 _LEAST_WIDTH = 480
@@ -70,14 +72,12 @@ class _Plot:
         return [self.place(time, position) for time, position in times]
 
 
-def draw_diagram(line: Line, railway: Railway, conflicts: Sequence[Conflict]) -> Drawing | None:
-    """The line's own trains and, on a declared line, the others that use its track. None if there are none.
-
-    A train that is on no one line counts as the own train of each that it uses.
-    """
-    others = railway.timetable.network.lines.keys() - {line.name}
-    trains = [train for train in railway.trains if train.line not in others or railway.declares(line)]
-    steps = _steps(line)
+def draw_diagram(
+    line: Line, own: Sequence[Train], railway: Railway, conflicts: Sequence[Conflict]
+) -> Drawing | None:
+    """Some trains on a line and, if it is declared, the others that use its track. None if none is on it."""
+    trains = railway.trains if railway.declares(line) else own
+    steps, names_of_own = _steps(line), {train.name for train in own}
     legs = {train.name: found for train in trains if (found := _legs(train, line, steps))}
     if not legs:
         return None
@@ -85,9 +85,10 @@ def draw_diagram(line: Line, railway: Railway, conflicts: Sequence[Conflict]) ->
     first = min(found[0][0].call.departure for found in legs.values())
     last = max(found[-1][-1].call.arrival for found in legs.values())
     plot = _Plot(line, railway, clock_scale(first, last))
-    own = [train for train in trains if train.line not in others]
-    keys = _keys(trains, others)
+    own = [train for train in trains if train.name in names_of_own]
+    keys = _keys(trains, names_of_own)
     turns = _turns(plot, own, legs)
+    names, leaders = _names(plot, {train.name: legs[train.name][0] for train in own})
     rings = list(_rings(plot, conflicts, legs))
     bottom = plot.levels[-1] + _BELOW
     hours = (plot.times.high - plot.times.low) / HOUR
@@ -97,22 +98,21 @@ def draw_diagram(line: Line, railway: Railway, conflicts: Sequence[Conflict]) ->
     return Drawing(
         f"{line.name}: time and distance",
         f"{plural(len(trains), 'train')} from {clock(first - first % MINUTE)} to {clock(last - last % MINUTE)}. "
-        "The steeper its line, the faster a train runs; dots are stops.",
+        "The steeper its line, the faster a train runs. Where there is room, it has its name and a dot at each stop.",
         bottom + plot.times.depth,
         gutter_for(scale),
         scale,
         [
             *plot.times.grid(_TOP - _BELOW, bottom),
             *_station_lines(plot),
+            *leaders,
             turns,
             *(_shape(plot, train, legs[train.name], keys[train.name].pen) for train in trains),
         ],
         [
             *plot.times.labels(_TOP - _BELOW - 8),
             *plot.times.labels(bottom + 10),
-            *spread(
-                sorted((_names(plot, one, legs[one.name][0]) for one in own), key=lambda names: names[0].x)
-            ),
+            *names,
         ],
         rings,
         [
@@ -156,16 +156,16 @@ def _crowding(trains: Sequence[Train]) -> float:
     return max(counts.values())
 
 
-def _keys(trains: Sequence[Train], other_lines: Container[str]) -> dict[str, Key]:
+def _keys(trains: Sequence[Train], own: Container[str]) -> dict[str, Key]:
     """Trains are coloured by service if there are a few of those, and otherwise by whether they skip stops."""
-    serving = [train for train in trains if train.line not in other_lines and not train.empty]
+    serving = [train for train in trains if train.name in own and not train.empty]
     services = list(dict.fromkeys(train.service or "Other trains" for train in serving))
     by_service = 1 < len(services) <= min(len(TRAINS), len(serving) / 2)
 
     def key(train: Train) -> Key:
         if train.empty:
             return Key("Empty run", EMPTY)
-        if train.line in other_lines:
+        if train.name not in own:
             return Key("Train of another line", OTHER)
         if by_service:
             service = train.service or "Other trains"
@@ -187,28 +187,31 @@ def _outside(plot: _Plot, visit: _Visit, toward: _Visit, pixels: float) -> float
     return plot.levels[visit.position] + (-pixels if toward.position > visit.position else pixels)
 
 
-def _names(plot: _Plot, train: Train, leg: _Leg) -> list[Label]:
-    x = plot.times.share(leg[0].call.departure)
-    label = Label(x, 0, shortened(train.name, 14), small=True)
-    at_end = leg[0].position in (0, len(plot.levels) - 1)
-    return [
-        evolve(label, y=_outside(plot, leg[0], leg[1], dy - (0 if at_end else 4))) for dy in _NAME_OFFSETS
-    ]
+def _names(plot: _Plot, firsts: Mapping[str, _Leg]) -> tuple[list[Label], list[Shape]]:
+    """Each train's name beyond the start of its first leg, and the leaders that join the two."""
+    choices, starts = [], {}
+    for name, (start, ahead, *_) in sorted(firsts.items(), key=lambda first: first[1][0].call.departure):
+        x, y = plot.place(start.call.departure, start.position)
+        text = shortened(name, _LONGEST_NAME)
+        choices.append([Label(x, _outside(plot, start, ahead, dy), text, small=True) for dy in _NAME_OFFSETS])
+        starts |= dict.fromkeys(choices[-1], y)
+    labels = spread(choices)
+    leaders: defaultdict[float, list[tuple[Point, Point]]] = defaultdict(list)
+    for label in labels:
+        y = starts[evolve(label, room=0)]
+        leaders[label.room].append(((label.x, y), (label.x, label.y + math.copysign(5, y - label.y))))
+    return labels, [Shape(LEADER, lines, room=room) for room, lines in leaders.items()]
 
 
 def _turns(plot: _Plot, trains: Sequence[Train], legs: Mapping[str, Sequence[_Leg]]) -> Shape:
     """A bracket from each arrival to the departures that its cars work, in lanes where they overlap."""
     brackets = []
-    busy: defaultdict[int, dict[int, int]] = defaultdict(lambda: dict.fromkeys(_TURN_LANES, -(2**31)))
+    busy: defaultdict[int, dict[int, float]] = defaultdict(lambda: dict.fromkeys(_TURN_LANES, -math.inf))
     for train in sorted(trains, key=lambda train: train.arrival):
         *_, before, end = legs[train.name][-1]
-        for name in plot.railway.onward.get(train.name, ()):
-            start = legs[name][0][0] if name in legs else None
-            if (
-                start
-                and start.position == end.position
-                and start.call.departure - train.arrival <= _LONGEST_TURN
-            ):
+        for start in (legs[name][0][0] for name in plot.railway.onward.get(train.name, ()) if name in legs):
+            turns_here = start.call.station == end.call.station == train.destination
+            if turns_here and start.call.departure - train.arrival <= _LONGEST_TURN:
                 lanes = busy[end.position]
                 lane = min(lanes, key=lambda lane: max(lanes[lane], train.arrival - 1))
                 lanes[lane] = start.call.departure
@@ -219,22 +222,42 @@ def _turns(plot: _Plot, trains: Sequence[Train], legs: Mapping[str, Sequence[_Le
 
 
 def _rings(plot: _Plot, conflicts: Sequence[Conflict], legs: Mapping[str, Sequence[_Leg]]) -> Iterator[Ring]:
-    """Each conflict on this line, where one of its trains is at the time."""
+    """Each conflict on this line: where its trains cross, if they do, and otherwise where it begins."""
     for conflict in conflicts:
-        visits = [
-            visit
+        first, second = (
+            [_nearest(legs.get(name, ()), at, conflict.time) for at in conflict.place]
             for name in conflict.trains
-            for leg in legs.get(name, ())
-            for visit in leg
-            if visit.call.station in conflict.place
-        ]
-        if {visit.call.station for visit in visits} == set(conflict.place):
-            nearest = min(visits, key=lambda visit: _time_from(visit.call, conflict.time))
-            yield Ring(*plot.place(conflict.time, nearest.position), conflict.message)
+        )
+        visits = [visit for visit in (*first, *second) if visit]
+        if len(visits) == 2 * len(conflict.place):
+            start = min(visits, key=lambda visit: _time_from(visit.call, conflict.time))
+            crossing = len(visits) == 4 and _crossing(plot, visits[:2], visits[2:])
+            yield Ring(*(crossing or plot.place(conflict.time, start.position)), conflict.message)
+
+
+def _nearest(legs: Sequence[_Leg], station: str, time: int) -> _Visit | None:
+    visits = (visit for leg in legs for visit in leg if visit.call.station == station)
+    return min(visits, key=lambda visit: _time_from(visit.call, time), default=None)
 
 
 def _time_from(call: Call, time: int) -> int:
     return max(call.arrival - time, time - call.departure, 0)
+
+
+def _crossing(plot: _Plot, first: _Leg, second: _Leg) -> Point | None:
+    """Where two trains meet between the same two stations, if each keeps a steady speed."""
+
+    def times(near: _Visit, far: _Visit) -> tuple[int, int]:
+        onward = near.call.departure <= far.call.arrival
+        return (near.call.departure, far.call.arrival) if onward else (near.call.arrival, far.call.departure)
+
+    (start, end), (other_start, other_end) = times(*first), times(*second)
+    lead, lag = other_start - start, other_end - end
+    if lead * lag >= 0:
+        return None
+    share = lead / (lead - lag)
+    near, far = (plot.levels[visit.position] for visit in first)
+    return plot.times.share(start + share * (end - start)), near + share * (far - near)
 
 
 def _station_names(plot: _Plot) -> list[Label]:

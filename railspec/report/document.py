@@ -15,7 +15,7 @@ from railspec.registry import Plugins
 from railspec.report.chapters import Chapters
 from railspec.report.comparisons import compare_results, side_by_side
 from railspec.report.drawing import Drawing
-from railspec.report.glossary import Glossary
+from railspec.report.glossary import Glossary, capitalised
 from railspec.report.layout import lay_out
 from railspec.report.sweeps import criteria_of, efficient, survey_sweep
 from railspec.report.view import Chapter, Grid, Item, Part, Sheet
@@ -42,7 +42,7 @@ class Document:
 
     @property
     def title(self) -> str:
-        return self.report.title or self.spec.path.stem
+        return self.report.title or capitalised(re.sub("[-_]", " ", self.spec.path.stem).strip())
 
     @property
     def subtitle(self) -> str:

@@ -18,6 +18,7 @@ _SMALL_HEIGHT = 10
 _GAP = 5
 _LONGEST = 26
 _NEIGHBOURS = 64
+_AMPLE = ROOMS[1]
 
 
 def text_width(text: str, small: bool = False) -> float:
@@ -49,7 +50,7 @@ def spread(choices: Iterable[Sequence[Label]]) -> list[Label]:
     bands: defaultdict[int, list[Label]] = defaultdict(list)
     for places in choices:
         rooms = [_room_among(place, bands) for place in places]
-        room = min(rooms)
+        room = min(rooms, key=lambda room: max(room, _AMPLE))
         if room <= ROOMS[-1]:
             placed.append(evolve(places[rooms.index(room)], room=room))
             bands[int(placed[-1].y // LINE_HEIGHT)].append(placed[-1])

@@ -27,7 +27,7 @@ class Load(NamedTuple):
 
     @property
     def excess(self) -> bool:
-        return self.capacity is not None and self.passengers > self.capacity + 1e-6
+        return self.capacity is not None and self.passengers > self.capacity + 1e-4
 
 
 def greatest_loads(timetable: Timetable) -> dict[str, Load]:

@@ -9,7 +9,7 @@ from railspec.report.directions import Direction, Run
 from railspec.report.drawing import PAGE_HEIGHT, Drawing, Label, Shape
 from railspec.report.glossary import listed
 from railspec.report.labels import LINE_HEIGHT, gutter_for, shortened, text_width
-from railspec.report.pens import GRID, PATTERN
+from railspec.report.pens import GRID, LEADER, PATTERN
 from railspec.units import plural
 
 _ROW = 16
@@ -45,6 +45,7 @@ def _draw(direction: Direction, patterns: Sequence[Sequence[Run]], start: int) -
     labels = []
     for index, (runs, name) in enumerate(zip(columns, names, strict=True)):
         x = (index + 0.5) / len(columns)
+        shapes.append(Shape(LEADER, [((x, levels[runs[0].rows[0]]), (x, levels[runs[0].rows[-1]]))]))
         shapes.append(_column(runs, x, levels))
         labels.append(Label(x, top - 9, name, "start", small=True, upright=True))
         labels.append(Label(x, bottom, str(len(runs)), small=True, strong=True))

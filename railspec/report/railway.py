@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import pairwise
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from railspec.feeds import with_inferred_lines
 from railspec.ir import Call, Line, Spec, Station, Timetable, Train
@@ -26,7 +26,21 @@ class Railway:
 
     @cached_property
     def timetable(self) -> Timetable:
-        return with_inferred_lines(self.given)
+        """A route with several ends stays together: a train goes with the rest if it mostly shares their line."""
+        inferred = with_inferred_lines(self.given)
+        lines = inferred.network.lines
+        routes = {train.name: train.line for train in self.given.trains}
+        counts = Counter((routes[train.name], train.line) for train in inferred.trains if train.line in lines)
+        homes = {route: lines[line] for (route, line), _ in reversed(counts.most_common())}
+
+        def gathered(train: Train) -> Train:
+            home = homes.get(routes[train.name])
+            if home is None or home.name == train.line:
+                return train
+            shared = sum(call.station in home.names for call in train.calls)
+            return evolve(train, line=home.name) if 2 * shared > len(train.calls) else train
+
+        return evolve(inferred, trains=tuple(map(gathered, inferred.trains)))
 
     @property
     def trains(self) -> Sequence[Train]:
@@ -49,6 +63,19 @@ class Railway:
         for train in self.trains:
             trains[train.line].append(train)
         return [way for name, line in self.lines.items() for way in split_by_direction(line, trains[name])]
+
+    def trains_by_track(self) -> Iterator[tuple[Line, list[Train]]]:
+        """Each line with its trains. A line with none has those on the part of it that no other shows."""
+        shown: set[frozenset[str]] = set()
+        used = {train.line for train in self.trains}
+        for line in sorted(self.timetable.network.lines.values(), key=lambda line: line.name not in used):
+            trains = [train for train in self.trains if train.line == line.name]
+            if not trains and (unseen := _sections(line.names) - shown):
+                trains = [one for one in self.trains if unseen & _sections(call.station for call in one.calls)]
+            if trains:
+                stretch = line if self.declares(line) or line.is_loop else _part_used(line, trains)
+                shown |= _sections(stretch.names)
+                yield stretch, trains
 
     @cached_property
     def onward(self) -> Mapping[str, Sequence[str]]:
@@ -89,6 +116,16 @@ class Railway:
             for train in given.timetable.trains
             if train.service is None or given.timetable.places
         )
+
+
+def _sections(stations: Iterable[str]) -> set[frozenset[str]]:
+    return set(map(frozenset, pairwise(stations)))
+
+
+def _part_used(line: Line, trains: Iterable[Train]) -> Line:
+    reached = {call.station for train in trains for call in train.calls}
+    positions = [position for position, name in enumerate(line.names) if name in reached]
+    return evolve(line, stations=line.stations[positions[0] : positions[-1] + 1])
 
 
 def _way_of(train: Train) -> Line:

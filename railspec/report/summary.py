@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 from railspec.ir import Goal, Plan, Timetable
 from railspec.report.glossary import Glossary, Reading, capitalised, listed, percent_change, same, signed
-from railspec.report.loads import Load
 from railspec.report.view import Fact, Facts, Figure, Figures
 from railspec.result import Result
 from railspec.units import duration, number, plural
@@ -20,7 +19,6 @@ STATUSES = {
 }
 _HEADLINES = ("fleet", "trains", "passengers", "passenger_time", "crews", "train_distance", "driver_time")
 _FIGURES = 6
-_MOST_WARNINGS = 8
 
 
 def subject_of(result: Result) -> str:
@@ -37,26 +35,40 @@ def answer_of(result: Result, glossary: Glossary) -> str:
         return (
             "No plan meets what was asked." if result.status == "infeasible" else "No plan was found in time."
         )
-    serving = sum(not train.empty for train in result.trains)
-    sentences = [
-        f"{plural(serving, 'train')} {'needs' if serving == 1 else 'need'} {glossary.reading(result, 'fleet')}."
-    ]
-    if goals := _goals(result, glossary):
-        if result.status == "optimal":
-            found = (
-                f"the {'greatest' if goal.maximize else 'least'} possible {value.label} is {value}"
-                for goal, value in goals
-            )
-            sentences.append(f"It is proven that {', and with that '.join(found)}.")
-        else:
-            found = (f"{value.label} {value}" for _, value in goals)
-            sentences.append(f"The best plan found has {listed(list(found))}; a better one may exist.")
+    sentences = [_outcome(result, glossary)]
+    if (
+        result.plan is None
+        and (served := result.metrics.get("passengers", 0) - result.metrics.get("unserved", 0)) >= 1
+    ):
+        mean = number(round(result.metrics["passenger_time"] / served, 1))
+        sentences.append(
+            f"A journey takes {mean} min on average, waiting included, over {plural(round(served), 'passenger')}."
+        )
     if result.base:
         changes = changes_of(result.base, result, glossary, headlines(result, glossary))
         sentences.append(
             f"Against {result.base.name}, {listed(changes[:3]) or 'the main figures are the same'}."
         )
     return " ".join(sentences)
+
+
+def _outcome(result: Result, glossary: Glossary) -> str:
+    serving = sum(not train.empty for train in result.trains)
+    needs = f"{plural(serving, 'train needs', 'trains need')} {glossary.reading(result, 'fleet')}"
+    goals = _goals(result, glossary)
+    if not goals:
+        return f"{needs}."
+    if result.status != "optimal":
+        found = listed([f"{value.label} {value}" for _, value in goals])
+        return f"{needs}. The best plan found has {found}; a better one may exist."
+    best = [
+        f"the {'greatest' if goal.maximize else 'least'} possible {value.label} is {value}"
+        for goal, value in goals
+    ]
+    if goals[0][1].name == "fleet" and not goals[0][0].maximize:
+        rest = f" With those, {', and then '.join(best[1:])}." if best[1:] else ""
+        return f"{needs}, which is proven to be the fewest possible.{rest}"
+    return f"{needs}. It is proven that {', and then '.join(best)}."
 
 
 def changes_of(before: Result, after: Result, glossary: Glossary, readings: list[Reading]) -> list[str]:
@@ -98,17 +110,13 @@ def figures_of(result: Result, glossary: Glossary) -> Figures:
     return Figures(figures)
 
 
-def facts_of(result: Result, glossary: Glossary, loads: Mapping[str, Load]) -> Facts:
+def facts_of(result: Result, glossary: Glossary) -> Facts:
     facts = [Fact("Asked", asked_of(result, glossary))] if result.plan else []
     if result.solved:
         facts += [Fact("Proof", _proof(result, glossary))] if result.plan else []
-        facts += [*inputs_of(result.timetable), *_track(result), *_passengers(result, loads)]
+        facts += [*inputs_of(result.timetable), *_track(result)]
     facts += [Fact("Note", note) for note in result.notes]
-    warnings = [found.message for found in result.warnings if "conflict" not in found.code]
-    facts += [Fact("Warning", f"{capitalised(message)}.", True) for message in warnings[:_MOST_WARNINGS]]
-    if len(warnings) > _MOST_WARNINGS:
-        facts.append(Fact("Warning", f"There are {len(warnings) - _MOST_WARNINGS:,} more warnings.", True))
-    return Facts(facts)
+    return Facts([*facts, *_warnings(result)])
 
 
 def asked_of(result: Result, glossary: Glossary, *, limits: bool = True) -> str:
@@ -176,7 +184,7 @@ def _track(result: Result) -> Iterator[Fact]:
     )
     if result.conflicts:
         yield Fact("Track", f"{plural(len(result.conflicts), 'conflict')}, listed below.{rest}", True)
-    elif len(unchecked) == len(used):
+    elif not result.track_checked:
         yield Fact(
             "Track", "Not checked, since no least headway is given. Trains may be in each other's way."
         )
@@ -190,13 +198,12 @@ def _track(result: Result) -> Iterator[Fact]:
         )
 
 
-def _passengers(result: Result, loads: Mapping[str, Load]) -> Iterator[Fact]:
+def _warnings(result: Result) -> Iterator[Fact]:
     if (unserved := result.metrics.get("unserved", 0)) >= 0.005:
-        share = unserved / result.metrics.get("passengers", unserved)
+        people = plural(round(unserved) or unserved, "passenger has", "passengers have")
         yield Fact(
-            "Unserved",
-            f"{plural(unserved, 'passenger has', 'passengers have')} no journey ({share:.1%}).",
-            True,
+            "Unserved", f"{people} no journey, of {number(round(result.metrics['passengers']))}.", True
         )
-    if overloaded := [name for name, load in loads.items() if load.excess]:
-        yield Fact("Overloads", f"More passengers than places on {listed(overloaded)}.", True)
+    for found in result.warnings:
+        if found.code != "conflict":
+            yield Fact("Warning", f"{found.message.removeprefix(f'in {result.name}, ')}.", True)

@@ -15,6 +15,7 @@ from railspec.report.drawing import Drawing
 
 
 _PIXELS_A_LINE = 17
+_HALF_A_PAGE = 0.47
 _GRID_LINES_KEPT_WHOLE = 34
 _SHEET_LINES_KEPT_WHOLE = 68
 
@@ -81,6 +82,11 @@ class Grid:
     def split(self) -> bool:
         """Whether it may run over the end of a page."""
         return self.lines > _GRID_LINES_KEPT_WHOLE
+
+    @property
+    def narrow(self) -> bool:
+        """Whether another can stand beside it on a page."""
+        return sum(column.share for column in self.columns) <= _HALF_A_PAGE
 
 
 class Entry(NamedTuple):
