@@ -110,7 +110,7 @@ def cycles_draft(blank: Timetable, chosen: Sequence[tuple[CycleTrains, Sequence[
     cycles = [maker.cycle for maker, _ in chosen]
     taken: set[str] = set()
     for maker, loads in chosen:
-        names = _free_names(maker.cycle.name, len(loads) == 1, taken)
+        names = free_names(maker.cycle.name, len(loads) == 1, taken)
         for rank, (load, name) in enumerate(zip(loads, names, strict=False)):
             trains += maker.trains(load, rank, name)
     timetable = evolve(blank, trains=tuple(trains), demand=cycles_demand(cycles))
@@ -127,7 +127,7 @@ def cycles_demand(cycles: Sequence[Cycle]) -> Demand | None:
     return Demand(name, tuple(flow for cycle in carrying for flow in cycle.flows), span=carrying[0].span)
 
 
-def _free_names(cycle: str, alone: bool, taken: set[str]) -> Iterator[str]:
+def free_names(cycle: str, alone: bool, taken: set[str]) -> Iterator[str]:
     """Names for a cycle's trains. Each is added to `taken` as it is given out, with that of its return."""
     for length in count(0 if alone else 1):
         for letters in product(_LETTERS, repeat=length):

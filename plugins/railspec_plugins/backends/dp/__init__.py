@@ -15,6 +15,7 @@ class Dp(Backend):
     """Dynamic programming: exact and quick, for plans that are a shortest path."""
 
     forms = ("stages",)
+    rank = 10
 
     def decline(self, form: StageForm) -> str | None:
         layers = form.binding_steps[1] + 1 if form.binding_steps else 1

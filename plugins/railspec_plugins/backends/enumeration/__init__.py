@@ -14,6 +14,7 @@ class Enumeration(Backend):
     """Tries every plan, less those that symmetry or a bound rules out: exact for any objective, if small."""
 
     forms = ("linear", "stages", "moves")
+    rank = 30
 
     def decline(self, form: LinearForm | StageForm | MoveForm) -> str | None:
         from railspec.forms import LinearForm

@@ -14,6 +14,7 @@ class Ilp(Backend):
     """Integer programming by PuLP with HiGHS: exact, for any plan whose goals and requirements are linear."""
 
     forms = ("linear",)
+    rank = 20
 
     def solve(self, form: LinearForm, budget: Budget) -> Solution:
         from railspec_plugins.backends.ilp.goals import solve_in_order
