@@ -10,7 +10,7 @@ from railspec.check.blocks import WrittenSettings
 from railspec.check.carriage import named_or_only
 from railspec.check.readers import reader_of, source_of
 from railspec.check.scope import Scope
-from railspec.check.trains import check_service, check_train
+from railspec.check.trains import check_repeat, check_service, check_train, is_repeat
 from railspec.check.vocabulary import CarriageSettings, TimetableSettings
 from railspec.diagnostics import Span, SpecError, error
 from railspec.feeds import place_on_lines
@@ -112,6 +112,10 @@ def _read(block: Block, reader: TimetableReader[Any], written: WrittenSettings, 
 
 
 def _gather(block: Block, within: Timetable, gathered: _Gathered, scope: Scope) -> None:
+    if block.keyword == "train" and is_repeat(block):
+        train, model = check_repeat(block, gathered.trains, scope)
+        gathered.add([train], block.span, sized=model in gathered.sized)
+        return
     if block.keyword == "train":
         train, sized = check_train(block, scope)
         gathered.add([train], block.span, sized=sized)

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 from attrs import evolve
 
 from railspec import limits
 from railspec.check.blocks import WrittenSettings, line_of
 from railspec.check.scope import Scope, position_on
 from railspec.check.values import Arguments, read_value
-from railspec.check.vocabulary import CallSettings, ServiceSettings, TrainSettings
-from railspec.diagnostics import Span, SpecError, error
+from railspec.check.vocabulary import CallSettings, RepeatSettings, ServiceSettings, TrainSettings
+from railspec.diagnostics import Span, SpecError, did_you_mean, error
 from railspec.feeds import fit_to_line
 from railspec.ir import Call, Line, Range, Timetable, Train
 from railspec.planning import make_train, return_train
@@ -52,6 +54,38 @@ def check_train(block: Block, scope: Scope) -> tuple[Train, bool]:
         block.name.text, line.name if line else "", placed, own.cars or 1, own.empty, service=own.service
     )
     return train, own.cars is not None
+
+
+def is_repeat(block: Block) -> bool:
+    """Whether a train says `like NAME`. A station of that name would be followed by a time."""
+    return any(
+        isinstance(found, SettingStatement)
+        and isinstance(found.keyword, Name)
+        and found.keyword.is_word("like")
+        and not any(isinstance(value, Clock | ValueRange) for value in found.arguments)
+        for found in block.statements
+    )
+
+
+def check_repeat(block: Block, earlier: Mapping[str, Train], scope: Scope) -> tuple[Train, str]:
+    """A train that is an earlier one at another time, and the name of that one."""
+    written = WrittenSettings("a train that is like another", block.span, scope, RepeatSettings)
+    for statement in block.statements:
+        if not isinstance(statement, SettingStatement):
+            raise error("misplaced", statement.span, "a train takes no flows", "move it to a demand")
+        written.add(statement)
+    own = written.build(RepeatSettings)
+    if own.like not in earlier:
+        remedy = did_you_mean(own.like, earlier, "write that train first, in the same timetable")
+        raise error(
+            "unknown-train", written.span_of("like"), f"no earlier train is named {own.like!r}", remedy
+        )
+    model = earlier[own.like]
+    if block.line and line_of(block, scope).name != model.line:
+        message = f"{own.like!r} is not written as a train on {block.line}"
+        raise error("bad-value", block.line.span, message, "leave out the line; a repeat is on the same one")
+    train = model.shifted(own.departs - model.departure)
+    return evolve(train, name=block.name.text, follows=None, aliases=()), own.like
 
 
 def _is_call(statement: SettingStatement, scope: Scope) -> bool:

@@ -133,6 +133,12 @@ class TrainSettings:
 
 
 @frozen(kw_only=True)
+class RepeatSettings:
+    like: str = setting(NAME, "An earlier train, which this one repeats at another time.")
+    departs: int = setting(CLOCK, "When the repeat leaves its first station.")
+
+
+@frozen(kw_only=True)
 class CallSettings:
     pick_up_only: bool = setting(FLAG, "Passengers may not get off here.", default=False)
     set_down_only: bool = setting(FLAG, "Passengers may not get on here.", default=False)
@@ -185,7 +191,7 @@ VOCABULARY: dict[str, tuple[type, ...]] = {
     "flow": (FlowSettings,),
     "cycle": (CycleSettings,),
     "timetable": (TimetableSettings, CarriageSettings),
-    "train": (TrainSettings,),
+    "train": (TrainSettings, RepeatSettings),
     "call": (CallSettings,),
     "service": (ServiceSettings,),
     "plan": (PlanSettings, CarriageSettings),
