@@ -15,8 +15,6 @@ from railspec.feeds.track import Ends, find_hops, sections_of, trace_hops, whole
 from railspec.feeds.ways import Pattern, Stations, pattern_of
 from railspec.ir import Line, Network, Place, Station, Timetable, Train
 
-_SHORTEST_SECTION = 0.01
-
 
 def infer_network(timetable: Timetable) -> Network:
     """Lines for all the timetable's trains, whatever lines it has, with run and stop times fitted to them.
@@ -59,7 +57,7 @@ def _infer(timetable: Timetable, trains: Sequence[Train], declared: Network) -> 
         lines = {agency: next(iter(lines.values()))}
     stop_times = fit_stop_times(lines.values(), paths, stints)
     runs = fit_runs(stints, stop_times, {section: hops[section].seconds for section in stop_times})
-    figures = {pair: (max(round(hops[pair].km, 2), _SHORTEST_SECTION), run) for pair, run in runs.items()}
+    figures = {pair: (round(hops[pair].km, 2), run) for pair, run in runs.items()}
     figures |= {pair: (section.km, section.run) for pair, section in declared.sections.items()}
     turnbacks = {station for path in paths for station in _turning_places(path)}
     return Network(

@@ -14,22 +14,22 @@ from railspec.ir import Network, Place, Timetable, Walk
 def match_stations(timetable: Timetable, network: Network, diagnostics: Diagnostics) -> Timetable:
     """The timetable under the lines' names for its stations. The names that it had become aliases."""
     claims = _claim(timetable, network)
-    names: dict[str, str] = {}
-    # A station's own name binds before anyone's alias does.
-    for own_names in (True, False):
-        for (station, written), candidates in claims.items():
-            free = [candidate for candidate in candidates if candidate not in names]
-            if own_names:
-                names.update((name, station) for name in free if _fold(name) == written)
-            elif written not in map(_fold, candidates) and station not in map(names.get, candidates):
-                if len(free) > 1:
-                    free = _likeliest(timetable, network, claims, station, free)
-                if len(free) > 1:
-                    message = f"'{station}' could be any of the feed's {', '.join(map(repr, free))}"
-                    remedy = "give it the `alias` of the one that it is"
-                    diagnostics.warn("ambiguous-station", network.stations[station][0].span, message, remedy)
-                elif free:
-                    names[free[0]] = station
+    # The surest evidence binds first: the very name, then that name in other letters, then an alias.
+    names = {station: station for station in timetable.stations if station in network.stations}
+    for (station, written), candidates in claims.items():
+        names |= {name: station for name in candidates if _fold(name) == written and name not in names}
+    for (station, _), candidates in claims.items():
+        if len(candidates) == 1:
+            names.setdefault(candidates[0], station)
+    for (station, _), candidates in claims.items():
+        if station not in names.values() and (free := [name for name in candidates if name not in names]):
+            likeliest = _likeliest(timetable, network, claims, station, free)
+            if len(likeliest) == 1:
+                names[likeliest[0]] = station
+            else:
+                message = f"'{station}' could be any of the feed's {', '.join(map(repr, likeliest))}"
+                remedy = "give it the `alias` of the one that it is"
+                diagnostics.warn("ambiguous-station", network.stations[station][0].span, message, remedy)
     return _rename(timetable, names)
 
 

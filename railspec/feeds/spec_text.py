@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import re
 import textwrap
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Hashable, Iterator
 from itertools import pairwise
 from statistics import fmean
 
@@ -16,6 +17,8 @@ from railspec.syntax.tree import quote
 from railspec.units import MINUTE, clock, duration, plural
 
 _WIDTH = 110
+# A train is easier to edit with its own calls, so only a real series is written as repeats of its first.
+_FEWEST_REPEATS = 4
 # Keywords are all in lower case, so a word that starts otherwise needs no quotes.
 _PLAIN_NAME = re.compile(r"[^\W\d_a-z]\w*")
 
@@ -94,17 +97,26 @@ def _timetable(timetable: Timetable, name: str) -> Iterator[str]:
     for origin, destination, seconds in timetable.walks:
         if origin in timetable.network.stations and destination in timetable.network.stations:
             yield f"  walk {_name(origin)} -> {_name(destination)} {duration(seconds)}"
+    alike: defaultdict[Hashable, list[Train]] = defaultdict(list)
     for train in timetable.trains:
-        on_line = f" on {_name(train.line)}" if train.line in timetable.network.lines else ""
-        statements = [_call(call) for call in train.calls if call.stops]
-        if train.service and (train.service != train.line or not on_line):
-            statements.insert(0, f"service {_name(train.service)}")
-        yield from _block(f"train {_name(train.name)}{on_line}", statements)
+        alike[train.line, train.service, train.shifted(-train.departure).calls].append(train)
+    models = {
+        train.name: first for first, *rest in alike.values() if len(rest) >= _FEWEST_REPEATS for train in rest
+    }
+    for train in timetable.trains:
+        if model := models.get(train.name):
+            yield f"  train {_name(train.name)} {{ like {_name(model.name)}; departs {clock(train.departure)} }}"
+        else:
+            yield from _train(train, on_line=train.line in timetable.network.lines)
     yield "}"
 
 
-def _block(heading: str, statements: list[str]) -> list[str]:
-    """On one line if it fits, and else with a line for each statement."""
+def _train(train: Train, *, on_line: bool) -> list[str]:
+    """On one line if it fits, and else with a line for each call."""
+    heading = f"train {_name(train.name)}" + (f" on {_name(train.line)}" if on_line else "")
+    statements = [_call(call) for call in train.calls if call.stops]
+    if train.service and train.service != train.line:
+        statements.insert(0, f"service {_name(train.service)}")
     if len(line := f"  {heading} {{ {'; '.join(statements)} }}") <= _WIDTH:
         return [line]
     return [f"  {heading} {{", *(f"    {statement}" for statement in statements), "  }"]

@@ -80,7 +80,7 @@ def trace_hops(hops: Mapping[Ends, Hop]) -> dict[Ends, Stations]:
     This is a greedy spanner. Shorter hops are laid first, and a hop becomes a section of its own only if
     those laid give it no plausible way. So no train need stop everywhere for the order to be found.
     """
-    measured = all(hop.km > 0 for hop in hops.values())
+    measured = 2 * sum(hop.km > 0 for hop in hops.values()) > len(hops)
     lengths = {pair: hop.km if measured else hop.seconds for pair, hop in hops.items()}
     track, paths = _Track(hops, lengths), {}
     for pair in sorted(hops, key=lambda pair: (lengths[pair], pair)):

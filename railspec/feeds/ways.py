@@ -51,7 +51,10 @@ def ways_on_line(calls: Sequence[Call], line: Line) -> list[Way] | None:
         return [_along(line, start, end) for start, end in hops]
     onward = [_round_loop(line, start, end) for start, end in hops]
     backward = [_round_loop(line, start, end, backward=True) for start, end in hops]
-    shortest = [min(both, key=run_time) for both in zip(onward, backward, strict=True)]
+    shortest = [
+        min(one, other, key=run_time) if start != end else ()
+        for one, other, (start, end) in zip(onward, backward, hops, strict=True)
+    ]
     return min(onward, backward, shortest, key=lambda ways: _misfit(calls, ways))
 
 

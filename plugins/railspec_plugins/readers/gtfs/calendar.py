@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from datetime import date
+from functools import cache
 
 from attrs import define, field
 
+from railspec import limits
 from railspec_plugins.readers.gtfs import values
 from railspec_plugins.readers.gtfs.feed import Feed
 
@@ -43,9 +45,12 @@ def read_services(feed: Feed) -> dict[str, Service]:
         days = {number for number, name in enumerate(WEEKDAYS) if row.read(name, flag)}
         period = (row.read("start_date", values.date), row.read("end_date", values.date), days)
         services[row.text("service_id")].periods.append(period)
-    for row in feed.rows("calendar_dates.txt", ("service_id", "date", "exception_type")):
+    shared_date = cache(values.date)
+    for row in feed.rows(
+        "calendar_dates.txt", ("service_id", "date", "exception_type"), limit=limits.FEED_DATES
+    ):
         runs = row.read("exception_type", exception) == _ADDED
-        services[row.text("service_id")].exceptions[row.read("date", values.date)] = runs
+        services[row.text("service_id")].exceptions[row.read("date", shared_date)] = runs
     return dict(services)
 
 
@@ -57,10 +62,10 @@ def advise_date(services: dict[str, Service], trips: Counter[str]) -> str:
     span = f"the feed runs from {min(map(min, bounds.values()))} to {max(map(max, bounds.values()))}"
     # A few odd services may start years before the rest, so the sample starts with the busiest.
     start = min(bounds[max(bounds, key=trips.__getitem__)])
-    days = range(start.toordinal(), min(start.toordinal() + _DAYS_TO_SAMPLE, date.max.toordinal()))
+    sample = range(start.toordinal(), min(start.toordinal() + _DAYS_TO_SAMPLE, date.max.toordinal()))
     counts = {
         day: count
-        for day in map(date.fromordinal, days)
+        for day in map(date.fromordinal, sample)
         if (count := sum(trips[name] for name in bounds if services[name].runs_on(day)))
     }
     counts = {day: count for day, count in counts.items() if day.weekday() < 5} or counts

@@ -41,13 +41,15 @@ class Feed:
             with self.files[name].open("rb") as stream:
                 yield from read_batches(stream, self.file(name), required, optional, self.encoding)
 
-    def rows(self, name: str, required: Sequence[str], optional: Sequence[str] = ()) -> Iterator[Row]:
+    def rows(
+        self, name: str, required: Sequence[str], optional: Sequence[str] = (), limit: int | None = None
+    ) -> Iterator[Row]:
         """The rows of a table that is short enough to keep."""
-        count = 0
+        count, limit = 0, limit or limits.FEED_RECORDS
         for batch in self.batches(name, required, optional):
             count += len(batch.lines)
-            if count > limits.FEED_RECORDS:
-                raise too_large(Span(batch.file), f"{name} has", limits.FEED_RECORDS, "rows")
+            if count > limit:
+                raise too_large(Span(batch.file), f"{name} has", limit, "rows")
             yield from batch.rows()
 
     def file(self, name: str) -> str:

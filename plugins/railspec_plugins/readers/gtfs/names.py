@@ -1,9 +1,15 @@
-"""Tells apart things that a feed gives one name."""
+"""Makes a feed's names fit to use."""
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Mapping
+
+
+def tidy(name: str) -> str:
+    """A name with spaces for its control characters, which no spec or report could hold."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f]+", " ", name).strip()
 
 
 def distinct_names(names: Mapping[str, str]) -> dict[str, str]:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Set
+from itertools import product
+from math import cos, floor, radians, sin
 from statistics import fmean
 from typing import NamedTuple
 
@@ -11,11 +13,11 @@ from railspec.diagnostics import error
 from railspec.ir import Location, Place
 from railspec_plugins.readers.gtfs import values
 from railspec_plugins.readers.gtfs.feed import Feed
-from railspec_plugins.readers.gtfs.names import distinct_names
+from railspec_plugins.readers.gtfs.names import distinct_names, tidy
 from railspec_plugins.readers.gtfs.table import Row
 
 _SAME_STATION_KM = 0.4
-_BAND_DEGREES = 0.004  # a little more than that distance, in latitude
+_CUBES_IN_RADIUS = 6300 / _SAME_STATION_KM  # a little under the Earth's radius
 _STATION, _ENTRANCES_AND_NODES = "1", ("2", "3")
 _LATITUDE, _LONGITUDE = values.decimal(-90, 90), values.decimal(-180, 180)
 
@@ -68,6 +70,9 @@ def _join(namesakes: list[list[Row]]) -> Iterator[list[Row]]:
 
     Two parent stations stay apart however near they are, since the feed says that they are two.
     """
+    if len(namesakes) == 1:
+        yield namesakes[0]
+        return
     by_line = {family[0].line: family for family in namesakes}
     for cluster in _clusters([family[0] for family in namesakes]):
         parents = [by_line[stop.line] for stop in cluster if len(by_line[stop.line]) > 1]
@@ -79,7 +84,7 @@ def _join(namesakes: list[list[Row]]) -> Iterator[list[Row]]:
 
 
 def _name(stop: Row) -> str:
-    return stop.text("stop_name") or stop.text("stop_id")
+    return tidy(stop.text("stop_name")) or stop.text("stop_id")
 
 
 def _ancestor(stops: Mapping[str, Row], key: str) -> str:
@@ -97,23 +102,33 @@ def _is_used(stops: list[Row], used: Set[str]) -> bool:
 def _clusters(stops: list[Row]) -> Iterator[list[Row]]:
     """Groups in which each stop is near another. Stops with no location make one group."""
     located = {stop.line: _location(stop) or Location(0, 0) for stop in stops}
-    bands: defaultdict[float, dict[int, Row]] = defaultdict(dict)
+    cubes: dict[tuple[int, ...], dict[int, Row]] = {}
     for stop in stops:
-        bands[located[stop.line].latitude // _BAND_DEGREES][stop.line] = stop
-    for band in list(bands.values()):
-        while band:
-            cluster = [band.popitem()[1]]
+        cubes.setdefault(_cube(located[stop.line]), {})[stop.line] = stop
+    for cube in cubes.values():
+        while cube:
+            cluster = [cube.popitem()[1]]
             for stop in cluster:
                 here = located[stop.line]
-                for nearby in (bands[here.latitude // _BAND_DEGREES + step] for step in (-1, 0, 1)):
-                    near = [line for line in nearby if here.km_to(located[line]) <= _SAME_STATION_KM]
-                    cluster.extend(map(nearby.pop, near))
+                for around in product(*((index - 1, index, index + 1) for index in _cube(here))):
+                    if others := cubes.get(around):
+                        near = [line for line in others if here.km_to(located[line]) <= _SAME_STATION_KM]
+                        cluster.extend(map(others.pop, near))
             yield sorted(cluster, key=lambda stop: stop.line)
+
+
+def _cube(location: Location) -> tuple[int, ...]:
+    """Its cell in a grid of space, so sized that near stops are in the same cell or in touching ones."""
+    north, east = map(radians, location)
+    return tuple(
+        floor(part * _CUBES_IN_RADIUS)
+        for part in (cos(north) * cos(east), cos(north) * sin(east), sin(north))
+    )
 
 
 def _place(name: str, group: list[Row]) -> Place:
     """A station lies where its own row says, or else amid its stops."""
-    aliases = (stop.text(column) for column in ("stop_name", "stop_id", "stop_code") for stop in group)
+    aliases = (tidy(stop.text(column)) for column in ("stop_name", "stop_id", "stop_code") for stop in group)
     location = _location(group[0]) if group[0].text("location_type") == _STATION else None
     if not location and (known := list(filter(None, map(_location, group)))):
         location = Location(*(round(fmean(degrees), 6) for degrees in zip(*known, strict=True)))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import csv
+import io
 from collections.abc import Callable, Iterator, Sequence
 from itertools import chain, repeat
 from typing import IO, NamedTuple, TypeVar
@@ -16,7 +17,7 @@ from railspec.plugin import decode_text
 T = TypeVar("T")
 
 _BLOCK = 2**16
-_LONGEST_UTF16 = 2**27
+_LONGEST_UTF16 = 2**26
 _ENCODING_REMEDY = (
     'save the file as UTF-8, as GTFS requires, or name its code page: `encoding "windows-1252"`'
 )
@@ -134,6 +135,8 @@ def _blocks(stream: IO[bytes], file: str, encoding: str | None) -> Iterator[tupl
         data += stream.read(_LONGEST_UTF16)
         if stream.read(1):
             raise error("bad-encoding", Span(file), "this large file is not in UTF-8", "save it as UTF-8")
+        stream, encoding = io.BytesIO(_decode(data, file, line, encoding).encode()), None
+        data = stream.read(_BLOCK)
     while data:
         more = stream.read(_BLOCK)
         end = _end_of_rows(data) if more else len(data)

@@ -14,7 +14,7 @@ from railspec_plugins.readers.gtfs import values
 from railspec_plugins.readers.gtfs.calendar import WEEKDAYS, advise_date, read_services
 from railspec_plugins.readers.gtfs.faults import Faults
 from railspec_plugins.readers.gtfs.feed import Feed, too_large
-from railspec_plugins.readers.gtfs.names import distinct_names
+from railspec_plugins.readers.gtfs.names import distinct_names, tidy
 from railspec_plugins.readers.gtfs.settings import Settings
 
 
@@ -57,7 +57,7 @@ def read_trips(feed: Feed, source: Source[Settings]) -> dict[str, Trip]:
             elif trip in trips:
                 faults.invalid(Span(file, line), trip, f"is listed again, after line {trips[trip].line}")
             elif route in wanted:
-                trips[trip] = Trip(wanted[route], short_name, line)
+                trips[trip] = Trip(wanted[route], tidy(short_name), line)
             elif route in named:
                 other_modes += 1
         if len(trips) > limits.FEED_TRAINS:
@@ -81,7 +81,7 @@ def _read_routes(feed: Feed) -> dict[str, Route]:
     optional = ("route_short_name", "route_long_name", "agency_id")
     for row in feed.rows("routes.txt", ("route_id", "route_type"), optional):
         route, _, short_name, long_name, agency = row.values
-        names = tuple(filter(None, (short_name, long_name, route))) or ("route",)
+        names = tuple(filter(None, map(tidy, (short_name, long_name, route)))) or ("route",)
         routes[route] = Route(names[0], names, row.read("route_type", values.whole), agency)
     return routes
 
