@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
 from attrs import evolve, field, frozen
@@ -55,6 +55,13 @@ class Compilation:
     def errors(self) -> list[Diagnostic]:
         return [found for found in self.diagnostics if found.severity == "error"]
 
+    def errors_of(self, names: Sequence[str]) -> list[Diagnostic]:
+        """The errors that bear on these plans: all of them, unless some are named and those are sound."""
+        faults = self.checked.faults
+        if not names or any(name in faults for name in names):
+            return self.errors
+        return [found for found in self.errors if not any(found in own for own in faults.values())]
+
     def at(self, plan: str, point: Mapping[str, str]) -> Spec:
         """The spec at one point of a plan's sweep."""
         checked = self.compiler.check(_parsed([*self.recipe.values, *point.items()]))
@@ -68,9 +75,14 @@ class Compilation:
         return checked.spec
 
 
-def compile_spec(recipe: Recipe, unsaved: Mapping[Path, str] = {}) -> Compilation:
-    """Compile as far as can be done. Raises `SpecError` only if the spec itself cannot be read."""
-    diagnostics, plugins = Diagnostics(), Plugins()
+def compile_spec(
+    recipe: Recipe, unsaved: Mapping[Path, str] = {}, plugins: Plugins | None = None
+) -> Compilation:
+    """Compile as far as can be done. Raises `SpecError` only if the spec itself cannot be read.
+
+    `unsaved` gives text to use in place of some files, by resolved path.
+    """
+    diagnostics, plugins = Diagnostics(), plugins or Plugins()
     plugins.add_files(recipe.plugin_files, diagnostics)
     of_files = diagnostics.errors
     overrides = _parsed(recipe.values)

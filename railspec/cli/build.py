@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import argparse
 from collections.abc import Mapping
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 
 from railspec.check import Compilation
 from railspec.cli.options import add_solve_options, compile_usable
@@ -13,8 +13,8 @@ from railspec.cli.watching import solve_watched
 from railspec.diagnostics import COMMAND_LINE, Diagnostics, Span, SpecError, error
 from railspec.files import safe_name, write_files
 from railspec.plugin import Emitter
-from railspec.registry import blaming
 from railspec.report import Document, make_document
+from railspec.report.emitting import emit
 from railspec.result import Result
 
 _FILES_TO_LIST = 4
@@ -50,7 +50,7 @@ def run(arguments: argparse.Namespace) -> int:
     for folder, document in _documents(compilation, solved.results).items():
         for name, emitter in emitters.items():
             with diagnostics.collecting():
-                files = _emit(name, emitter, document, diagnostics)
+                files = emit(name, emitter, document, diagnostics)
                 written.append({arguments.output / folder / path: files[path] for path in files})
     show(diagnostics)
     if not diagnostics.errors:
@@ -77,16 +77,3 @@ def _documents(compilation: Compilation, results: Mapping[str, Result]) -> dict[
             folder += "_"
         documents[folder] = make_document(spec, results, report, compilation.plugins)
     return documents
-
-
-def _emit(
-    name: str, emitter: Emitter, document: Document, diagnostics: Diagnostics
-) -> Mapping[str, str | bytes]:
-    with blaming(f"the emitter {name!r}", Span(str(document.spec.path))):
-        files = dict(emitter.emit(document, diagnostics))
-        for path, content in files.items():
-            if PurePosixPath(path).is_absolute() or ".." in PurePosixPath(path).parts:
-                raise ValueError(f"its file {path!r} is outside the output folder")
-            if not isinstance(content, str | bytes):
-                raise TypeError(f"its file {path!r} is neither text nor bytes")
-    return files

@@ -48,7 +48,7 @@ def run(arguments: argparse.Namespace) -> int:
             "cannot-write", COMMAND_LINE, f"--lp would overwrite {arguments.lp}", "end its name in .lp"
         )
     diagnostics = Diagnostics()
-    diagnostics.add(*compilation.errors)
+    diagnostics.add(*compilation.errors_of(arguments.plan))
     texts: dict[Path, str] = {}
     for index, name in enumerate(names):
         with diagnostics.collecting():

@@ -38,7 +38,7 @@ def _result(result: Result, glossary: Glossary) -> Iterator[str]:
     yield ""
     yield from _figures(result, glossary)
     yield ""
-    for fact in facts_of(result, glossary, {}).facts:
+    for fact in facts_of(result, glossary).facts:
         if fact.label != "Warning":
             yield from wrapped(
                 fact.text.replace("listed below", "listed in the report"), f"  {fact.label + ':':10}"

@@ -27,7 +27,7 @@ def solve_spec(compilation: Compilation, names: Sequence[str], options: Options)
     spec, diagnostics = compilation.spec, Diagnostics()
     run = Run(spec, compilation.plugins, options)
     results: dict[str, Result] = {}
-    diagnostics.add(*compilation.errors)
+    diagnostics.add(*compilation.errors_of(names))
     for name in wanted(compilation, names, options):
         if options.interrupted.is_set():
             break
