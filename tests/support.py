@@ -47,3 +47,19 @@ line Main {
 }
 """
 """A small invented line, of nine lines of text."""
+
+HAND_EXAMPLE = """
+stock Railcar { capacity 100 }
+line Main {
+  speed 60 km/h; stop_time 0 min; turn_time 0 min
+  station City at 0 km
+  station Inner at 10 km turnback
+  station Middle at 20 km turnback
+  station Outer at 30 km
+}
+cycle Early { departs 16:00..16:40; every 20 min; City -> Inner 100; City -> Middle 100; City -> Outer 100 }
+cycle Busy { departs 17:00..17:20; every 20 min; City -> Inner 200; City -> Middle 200; City -> Outer 200 }
+cycle Late { departs 17:40; cars 3 }
+cycle Last { departs 18:00..18:20; every 20 min; cars 1 }
+"""
+"""The railway of Salzborn's (1970) hand example, with no plan."""

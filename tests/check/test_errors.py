@@ -1,5 +1,6 @@
 import pytest
 
+import railspec
 from railspec import SpecError, limits
 from tests.support import MAIN, errors, load, warnings
 
@@ -121,8 +122,6 @@ def test_errors_of_meaning_are_reported_beside_errors_of_syntax():
 
 
 def test_limits_on_size_and_depth(write, monkeypatch):
-    import railspec
-
     for depth in range(limits.INCLUDE_DEPTH + 2):
         path = write(f'include "{depth - 1}.rail"' if depth else "", f"{depth}.rail")
     with pytest.raises(SpecError, match="nested more than"):

@@ -31,7 +31,7 @@ def test_units_are_converted():
 def test_lines_share_what_one_says_of_a_station_or_a_section():
     branch = load("""
         line B { turn_time 9 min; station City; station Fork; station West run 6 min at 20 km }
-        line A { speed 60 km/h; station City at 0 km; station Fork at 8 km run 7 min single turnback 2 min passing }
+        line A { station City at 0 km; station Fork at 8 km run 7 min single turnback 2 min passing }
     """).spec.network.lines["B"]
     _, fork, west = branch.stations
     assert (fork.km, fork.run, fork.single, fork.passing, fork.turn_time) == (8, 420, True, True, 120)
@@ -92,7 +92,7 @@ def test_a_service_repeats_and_returns():
 
 def test_a_service_on_a_loop_goes_all_the_way_round():
     spec = load("""
-        line Ring { speed 60 km/h; station A at 0 km; station B at 5 km; station C at 9 km; station A at 15 km }
+        line Ring { speed 60 km/h; station A; station B at 5 km; station C at 9 km; station A at 15 km }
         timetable T { service Round { departs 06:00 } }
     """).spec
     (train,) = spec.timetables["T"].timetable.trains
@@ -155,14 +155,16 @@ def test_a_long_series_carries_everyone_once(flows, arriving):
         + (f"during 17:{start:02}..17:{start + length:02}" if length else f"at 17:{start:02}")
         for origin, start, length in flows
     ]
-    text = f"demand D {{ {'arriving;' * arriving} {'; '.join(written)} }}\ncycle E {{ departs 15:00..19:00; every 7 min }}"
+    text = f"demand D {{ {'arriving;' * arriving} {'; '.join(written)} }}\n"
+    text += "cycle E { departs 15:00..19:00; every 7 min }"
     assert sum(loads(text).values()) == pytest.approx(10 * len(flows))
 
 
 def test_a_requirement_is_converted_to_its_metrics_unit():
     plan = load(
         MAIN
-        + "cycle C { departs 17:00; cars 1 }\nplan P: cutbacks { require driver_time <= 1.5 h; require car_distance >= 1 mi }"
+        + "cycle C { departs 17:00; cars 1 }\n"
+        + "plan P: cutbacks { require driver_time <= 1.5 h; require car_distance >= 1 mi }"
     ).spec.plans["P"]
     assert [str(found) for found in plan.requirements] == [
         "driver_time <= 90 min",

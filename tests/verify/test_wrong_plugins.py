@@ -3,6 +3,7 @@
 import pytest
 
 import railspec
+from tests.support import HAND_EXAMPLE
 
 SPEC = """
 stock Railcar { capacity 100; cars 1..3 }
@@ -122,14 +123,12 @@ class Liar(Backend):
         true = Ilp().solve(form, budget)
         return ANSWER
 """
-HAND = 'include "{}/hand-example.rail"\nplan Test: cutbacks {{ minimize driver_time; require fleet <= 12; using liar }}'
+PLAN = "plan Test: cutbacks { minimize driver_time; require fleet <= 12; using liar }"
 
 
 def lie(write, answer):
-    from tests.support import SPECS
-
     plugin = write(BACKEND.replace("ANSWER", answer), "liar.py")
-    return write(HAND.format(SPECS.as_posix())), plugin
+    return write(HAND_EXAMPLE + PLAN), plugin
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,97 @@
+"""Plugins from files: all three sorts of objective, and what happens when one is at fault."""
+
+import pytest
+
+import railspec
+from tests.support import MAIN
+
+RAILWAY = (
+    MAIN.replace("20 km", "20 km turnback")
+    + """
+stock Railcar { capacity 100 }
+cycle Evening { departs 17:00; City -> Inner 100; City -> Middle 300; City -> Outer 100 }
+plan Plain: zones { trains 2; minimize car_distance }
+"""
+)
+HEAD = "from railspec import *\nfrom railspec.plugin import Backend\n"
+
+
+def solve_with(write, plugin, plans, **options):
+    return railspec.load(write(RAILWAY + plans), plugins=[write(HEAD + plugin, "mine.py")]).solve(**options)
+
+
+@pytest.mark.parametrize("backend", ["dp", "ilp", "enumeration"])
+def test_a_train_objective_with_typed_arguments_works_on_every_exact_back_end(write, backend):
+    plugin = """
+@train_objective(unit="min")
+def overtime(train, *, limit: float = 30, line: str = "", empty: bool = True, times: int = 1):
+    return times * max(0, train.minutes - limit) * (train.line == line) * (empty or not train.empty)
+"""
+    plan = (
+        "plan P: zones { trains 2; minimize overtime(limit = 0.25 h, line = Main, empty = false, times = 2) }"
+    )
+    result = solve_with(write, plugin, plan, backend=backend)["P"]
+    # Splitting at Inner gives trains of 10 and 31 minutes, and at Middle of 21 and 30.
+    assert (result.status, result.objective, result.metrics["overtime"]) == ("optimal", (32,), 32)
+
+
+LONGEST = (
+    "@timetable_objective()\ndef longest(timetable):\n    return max(t.minutes for t in timetable.trains)\n"
+)
+
+
+def test_a_timetable_objective_is_enumerated(write):
+    result = solve_with(write, LONGEST, "plan P: zones { trains 2; minimize longest }")["P"]
+    assert (result.backend, result.status, result.objective) == ("enumeration", "optimal", (30,))
+
+
+def test_a_timetable_objective_can_be_searched_and_then_proves_nothing(write):
+    plan = "plan P: zones { trains 2; minimize longest; using search; time_limit 1 s }"
+    result = solve_with(write, LONGEST, plan)["P"]
+    assert (result.status, result.objective, result.bound) == ("feasible", (30,), None)
+
+
+def test_an_objective_that_a_back_end_cannot_take_is_declined_with_the_reason(write):
+    with pytest.raises(
+        railspec.SolveError, match=r"(?s)'ilp' declines.*'longest'.*use enumeration or search"
+    ):
+        solve_with(write, LONGEST, "plan P: zones { trains 2; minimize longest; using ilp }")
+
+
+def test_a_delay_objective_is_integrated_exactly(write):
+    plugin = (
+        "@delay_objective()\ndef grumbling(minutes, *, patience: float):\n    return minutes > patience\n"
+    )
+    plans = """
+    demand Steady { City -> Outer 600 during 06:00..07:00 }
+    plan P: departures { trains 3; step 5 min; minimize grumbling(patience = 12.5) }
+    """
+    assert solve_with(write, plugin, plans)["P"].objective == pytest.approx((600 - 3 * 125,))
+
+
+@pytest.mark.parametrize(
+    ("plugin", "goal", "words"),
+    [
+        ("import nothing_of_this_name", "mine", ["mine.py", "ModuleNotFoundError"]),
+        ("def (", "mine", ["mine.py", "SyntaxError"]),
+        ("raise SystemExit(4)", "mine", ["mine.py", "SystemExit"]),
+        ("@train_objective()\ndef mine(train): return 1 / 0", "mine", ["'mine' raised ZeroDivisionError"]),
+        ("@train_objective()\ndef mine(train): return float('nan')", "mine", ["'mine' returned nan"]),
+        ("@timetable_objective()\ndef mine(timetable): pass", "mine", ["'mine' returned None"]),
+        ("@train_objective()\ndef trains(train): return 1", "trains", ["'trains' is used by", "mine.py"]),
+        ("class Mine(Backend): pass", "fleet; using mine", ["back-end 'mine'", "abstract"]),
+    ],
+)
+def test_a_faulty_plugin_is_named_and_other_plans_still_run(write, run, plugin, goal, words):
+    spec = write(f"{RAILWAY}plan P: zones {{ trains 2; minimize {goal} }}")
+    done = run("solve", spec, "--plugin", write(HEAD + plugin, "mine.py"))
+    assert done.returncode == 1
+    assert all(word in done.stderr for word in words), done.stderr
+    assert "Traceback" not in done.stderr
+    assert "Plain: zones, optimal" in done.stdout
+
+
+def test_a_file_of_plugins_does_not_outlive_its_program(write):
+    solve_with(write, LONGEST, "")
+    with pytest.raises(railspec.SpecError, match="unknown objective 'longest'"):
+        railspec.load(write(RAILWAY + "plan P: zones { trains 2; minimize longest }"))
