@@ -13,7 +13,7 @@ from railspec.report.boards import make_boards
 from railspec.report.comparisons import side_by_side
 from railspec.report.diagram import draw_diagram
 from railspec.report.fleet import chart_cars_in_use, chart_rosters, list_rosters
-from railspec.report.glossary import Glossary, listed
+from railspec.report.glossary import Glossary, counted, line_title, listed
 from railspec.report.layout import Numeral, lay_out
 from railspec.report.loads import chart_loads, greatest_loads, list_fullest
 from railspec.report.patterns import draw_patterns
@@ -22,7 +22,7 @@ from railspec.report.sheets import make_sheets
 from railspec.report.summary import STATUSES, answer_of, facts_of, figures_of, subject_of
 from railspec.report.view import Chapter, Item, Part, Section
 from railspec.result import Result
-from railspec.units import clock, duration, plural
+from railspec.units import clock, duration
 
 _OPEN_ITEMS = 4
 _MOST_ROWS = 200
@@ -58,7 +58,7 @@ class Chapters:
             yield Section("diagrams", "Time and distance", _diagrams(railway, result))
         yield Section("track", "Conflicts and holds", lay_out(_track(result)))
         if fresh:
-            patterns = [(way.title, draw_patterns(way)) for way in railway.directions]
+            patterns = [(way.title, draw_patterns(way, railway.labels)) for way in railway.directions]
             yield Section("patterns", "Stopping patterns", _parts(patterns))
         loads = greatest_loads(result.timetable)
         if loads and self._is_first(result, trains, id(result.timetable.demand), result.timetable.stock):
@@ -71,7 +71,7 @@ class Chapters:
         yield Section("figures", "Figures", lay_out([figures]))
         if fresh:
             sheets = [
-                (f"{way.title}, {plural(len(way.runs), 'train')}", make_sheets(way, railway))
+                (f"{way.title}, {counted([run.train for run in way.runs])}", make_sheets(way, railway))
                 for way in railway.directions
             ]
             yield Section("timetables", "Timetables", _parts(sheets))
@@ -109,8 +109,8 @@ def _diagrams(railway: Railway, result: Result) -> _Items:
         for line, trains in railway.trains_by_track()
         if (drawing := draw_diagram(line, trains, railway, result.conflicts))
     ]
-    parts = _parts([(line.name, [drawing]) for line, drawing in drawn])
-    if inferred := [line.name for line, _ in drawn if not railway.declares(line)]:
+    parts = _parts([(line_title(line), [drawing]) for line, drawing in drawn])
+    if inferred := [line_title(line) for line, _ in drawn if not railway.declares(line)]:
         text = f"The spec does not describe {listed(inferred, 4)}: stations and distances are inferred from the trains."
         return [Paragraph(text), *parts]
     return parts

@@ -10,19 +10,21 @@ from attrs import evolve, frozen
 
 from railspec.report.blocks import Axis, Chart, Mark, Series
 from railspec.report.drawing import PAGE_HEIGHT, Box, Drawing, Key, Label, Point, Ring, Sample, Shape
-from railspec.report.labels import LINE_HEIGHT, gutter_for, spread, text_width
+from railspec.report.labels import LINE_HEIGHT, gutter_for, kept_inside, spread
 from railspec.report.pens import GRID, LEVEL, RULE, SERIES, Pen
 from railspec.report.scales import Scale, scale_for
 from railspec.units import clock, number
 
 _TOP = 26
 _HEIGHT = 230
+_CLOCK_HEIGHT = 320
 _ROW_HEIGHT = 18
 _CATEGORY_WIDTH = 90
 _BAR_SHARE = 0.72
 _THINNEST_BAR = 0.002
 _WIDEST_BAR = 0.08
 _MOST_TIPS = 400
+_MARGIN = 0.07
 _SAMPLES: dict[str, Sample] = {"bars": "box", "points": "dot"}
 
 
@@ -74,8 +76,10 @@ def draw_chart(chart: Chart) -> Drawing:
         legend if len(legend) > 1 else (),
         chart.x.label,
         chart.y.label,
-        least_width=len(chart.x.categories) * (LINE_HEIGHT - 1),
-        most_width=max(4, len(chart.x.categories)) * _CATEGORY_WIDTH if chart.x.categories else None,
+        least_width=across.least_width,
+        most_width=max(across.least_width, max(6, len(chart.x.categories)) * _CATEGORY_WIDTH)
+        if chart.x.categories
+        else None,
     )
 
 
@@ -94,11 +98,13 @@ def _plot(chart: Chart) -> _Plot:
     xs, ys = [x for x, _ in points], [y for _, y in points]
     across = scale_for(chart.x, xs)
     if _bars(chart) and not chart.x.categories:
-        margin = (across.high - across.low) * _bar_width(chart, across) * 0.6
-        across = evolve(across, low=across.low - margin, high=across.high + margin)
+        across = across.widened(_bar_width(chart, across) * 0.6)
     counted = any(one.style in ("bars", "steps") for one in series)
-    height = min(PAGE_HEIGHT - 80, len(chart.y.categories) * _ROW_HEIGHT) or _HEIGHT
-    return _Plot(chart, across, scale_for(chart.y, ys, zero=counted), height)
+    height = min(PAGE_HEIGHT - 80, len(chart.y.categories) * _ROW_HEIGHT) or (_CLOCK_HEIGHT if chart.y.clock else _HEIGHT)
+    up = scale_for(chart.y, ys, zero=counted)
+    if chart.marks and not counted:
+        across, up = across.widened(_MARGIN / 2), up.widened(_MARGIN)
+    return _Plot(chart, across, up, height)
 
 
 def _is_finite(point: Point) -> bool:
@@ -131,7 +137,9 @@ def _draw_series(plot: _Plot, series: Series, pen: Pen) -> list[Shape]:
         reach = _bar_width(plot.chart, plot.across) * 0.62
         shapes = [Shape(pen, [((x - reach, y), (x + reach, y))]) for x, y in places]
     else:
-        shapes = [Shape(pen, boxes=[box]) for box in _boxes(plot, series, places)]
+        shapes = [
+            Shape(pen, boxes=[box] if box.top < box.bottom else []) for box in _boxes(plot, series, places)
+        ]
     if len(shapes) > _MOST_TIPS:
         return shapes
     return [evolve(shape, tip=plot.tip(series, at)) for shape, at in zip(shapes, points, strict=True)]
@@ -160,9 +168,7 @@ def _boxes(plot: _Plot, series: Series, places: Sequence[Point]) -> list[Box]:
 
 
 def _places(plot: _Plot, mark: Mark) -> list[Label]:
-    """Above its ring or else below, and toward the middle of the plot."""
+    """Above its ring, or else below."""
     x, y = plot.place((mark.x, mark.y))
-    label = Label(x, y, mark.label, strong=True)
-    if min(x, 1 - x) * 300 < text_width(mark.label) / 2:
-        label = evolve(label, anchor="start", shift=-4) if x < 0.5 else evolve(label, anchor="end", shift=4)
+    label = kept_inside(Label(x, y, mark.label, strong=True))
     return [evolve(label, y=y - 16), evolve(label, y=y + 17)]

@@ -9,7 +9,7 @@ from railspec.measures import Change, Comparison, Step, compare
 from railspec.report.blocks import Axis, Cell, Chart, Paragraph, Series, Table
 from railspec.report.glossary import Glossary, listed, percent_change, signed
 from railspec.report.layout import Numeral, lay_out
-from railspec.report.summary import changes_of, headlines
+from railspec.report.summary import changes_of
 from railspec.report.view import Chapter, Fact, Facts, Item, Part, Section
 from railspec.result import Result
 from railspec.units import HOUR, number, plural
@@ -20,11 +20,13 @@ _VERDICTS = {"better": "Better", "worse": "Worse", "same": "No change", "mixed":
 
 
 def side_by_side(title: str, results: Sequence[Result], glossary: Glossary, *, change: bool = False) -> Table:
-    """Every metric of the results. With `change`, of two results, and the step from the first to the second."""
+    """The results' metrics, but for those that are nil in all of several. `change` adds the step between two."""
     readings = [{reading.name: reading for reading in glossary.readings(result)} for result in results]
     rows: list[list[Cell]] = []
     for name, reading in {name: own[name] for own in readings for name in own}.items():
         values = [own[name].value if name in own else None for own in readings]
+        if len(results) > 1 and not any(values):
+            continue
         rows.append(
             [reading.heading, *(None if value is None else Numeral(number(value)) for value in values)]
         )
@@ -47,8 +49,7 @@ def compare_results(name: str, before: Result, after: Result, glossary: Glossary
             name, title, subject, "", f"There is no timetable to compare for {listed(unsolved)}.", (), ()
         )
     comparison = compare(before.timetable, after.timetable)
-    changes = listed(changes_of(before, after, glossary, headlines(after, glossary))[:3])
-    answer = f"With {after.name}, {changes or 'the main figures stay the same'}. {_verdict(comparison)}"
+    answer = f"With {after.name}, {changes_of(before, after, glossary)}. {_verdict(comparison)}"
     summary: list[Item] = [
         Facts(_method(comparison, before, after)),
         *lay_out([side_by_side("The figures side by side", (before, after), glossary, change=True)]),

@@ -12,13 +12,15 @@ from typing import NamedTuple
 from attrs import evolve, frozen
 
 from railspec.ir import Call, Line, Train
+from railspec.report.directions import runs_outward
 from railspec.report.drawing import PAGE_HEIGHT, Drawing, Key, Label, Point, Ring, Shape
-from railspec.report.labels import LINE_HEIGHT, gutter_for, shortened, spread
+from railspec.report.glossary import counted, line_title
+from railspec.report.labels import LINE_HEIGHT, gutter_for, kept_inside, shortened, spread
 from railspec.report.pens import EMPTY, GRID, LEADER, OTHER, RING, RULE, TRAINS, TURN, Pen
 from railspec.report.railway import Railway
 from railspec.report.scales import Scale, clock_scale
 from railspec.result import Conflict
-from railspec.units import HOUR, MINUTE, clock, plural
+from railspec.units import HOUR, MINUTE, clock
 
 _TOP = 58
 _BELOW = 42
@@ -28,9 +30,10 @@ _STATION_HEIGHT = 20
 _LONGEST_TURN = 90 * MINUTE
 _TURN_LANES = (4, 7, 10, 13)
 _NAME_OFFSETS = (21, 32)
-_LONGEST_NAME = 16
+_LONGEST_NAME = 32
 _PIXELS_A_TRAIN = 15
 _PIXELS_A_DOTTED_TRAIN = 9
+_PIXELS_A_BOLD_TRAIN = 4.5
 _MOST_PIXELS_AN_HOUR = 170
 _LEAST_WIDTH = 480
 
@@ -86,7 +89,7 @@ def draw_diagram(
     last = max(found[-1][-1].call.arrival for found in legs.values())
     plot = _Plot(line, railway, clock_scale(first, last))
     own = [train for train in trains if train.name in names_of_own]
-    keys = _keys(trains, names_of_own)
+    keys = _keys(line, trains, names_of_own)
     turns = _turns(plot, own, legs)
     names, leaders = _names(plot, {train.name: legs[train.name][0] for train in own})
     rings = list(_rings(plot, conflicts, legs))
@@ -96,8 +99,8 @@ def draw_diagram(
     full_width = hours * min(crowding * _PIXELS_A_TRAIN, _MOST_PIXELS_AN_HOUR)
     scale = _station_names(plot)
     return Drawing(
-        f"{line.name}: time and distance",
-        f"{plural(len(trains), 'train')} from {clock(first - first % MINUTE)} to {clock(last - last % MINUTE)}. "
+        f"{line_title(line)}: time and distance",
+        f"{counted(trains)} from {clock(first - first % MINUTE)} to {clock(last - last % MINUTE)}. "
         "The steeper its line, the faster a train runs. Where there is room, it has its name and a dot at each stop.",
         bottom + plot.times.depth,
         gutter_for(scale),
@@ -122,6 +125,7 @@ def draw_diagram(
         ],
         least_width=min(full_width, _LEAST_WIDTH),
         full_width=full_width,
+        fine_below=hours * crowding * _PIXELS_A_BOLD_TRAIN,
         dot_room=hours * crowding * _PIXELS_A_DOTTED_TRAIN,
     )
 
@@ -156,11 +160,12 @@ def _crowding(trains: Sequence[Train]) -> float:
     return max(counts.values())
 
 
-def _keys(trains: Sequence[Train], own: Container[str]) -> dict[str, Key]:
-    """Trains are coloured by service if there are a few of those, and otherwise by whether they skip stops."""
+def _keys(line: Line, trains: Sequence[Train], own: Container[str]) -> dict[str, Key]:
+    """Trains are coloured by service if there are a few of those, else by their stops, else by direction."""
     serving = [train for train in trains if train.name in own and not train.empty]
     services = list(dict.fromkeys(train.service or "Other trains" for train in serving))
     by_service = 1 < len(services) <= min(len(TRAINS), len(serving) / 2)
+    skips = {train.name: not all(call.stops for call in train.calls) for train in serving}
 
     def key(train: Train) -> Key:
         if train.empty:
@@ -170,8 +175,13 @@ def _keys(trains: Sequence[Train], own: Container[str]) -> dict[str, Key]:
         if by_service:
             service = train.service or "Other trains"
             return Key(service, TRAINS[services.index(service)])
-        skips = not all(call.stops for call in train.calls)
-        return Key("Passes some stations", TRAINS[1]) if skips else Key("Stops at every station", TRAINS[0])
+        if len(set(skips.values())) == 1:
+            return Key("Outbound", TRAINS[0]) if runs_outward(train, line) else Key("Inbound", TRAINS[1])
+        return (
+            Key("Passes some stations", TRAINS[1])
+            if skips[train.name]
+            else Key("Stops everywhere", TRAINS[0])
+        )
 
     return {train.name: key(train) for train in trains}
 
@@ -192,8 +202,10 @@ def _names(plot: _Plot, firsts: Mapping[str, _Leg]) -> tuple[list[Label], list[S
     choices, starts = [], {}
     for name, (start, ahead, *_) in sorted(firsts.items(), key=lambda first: first[1][0].call.departure):
         x, y = plot.place(start.call.departure, start.position)
-        text = shortened(name, _LONGEST_NAME)
-        choices.append([Label(x, _outside(plot, start, ahead, dy), text, small=True) for dy in _NAME_OFFSETS])
+        label = Label(x, y, shortened(plot.railway.labels[name], _LONGEST_NAME), small=True)
+        choices.append(
+            [kept_inside(evolve(label, y=_outside(plot, start, ahead, dy))) for dy in _NAME_OFFSETS]
+        )
         starts |= dict.fromkeys(choices[-1], y)
     labels = spread(choices)
     leaders: defaultdict[float, list[tuple[Point, Point]]] = defaultdict(list)
@@ -211,7 +223,7 @@ def _turns(plot: _Plot, trains: Sequence[Train], legs: Mapping[str, Sequence[_Le
         *_, before, end = legs[train.name][-1]
         for start in (legs[name][0][0] for name in plot.railway.onward.get(train.name, ()) if name in legs):
             turns_here = start.call.station == end.call.station == train.destination
-            if turns_here and start.call.departure - train.arrival <= _LONGEST_TURN:
+            if turns_here and 0 < start.call.departure - train.arrival <= _LONGEST_TURN:
                 lanes = busy[end.position]
                 lane = min(lanes, key=lambda lane: max(lanes[lane], train.arrival - 1))
                 lanes[lane] = start.call.departure

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from attrs import frozen
 
 from railspec.ir import Line, Train
+from railspec.report.glossary import line_title
 
 
 class Run(NamedTuple):
@@ -34,7 +35,7 @@ class Direction:
     def title(self) -> str:
         first = min(run.rows[0] for run in self.runs)
         last = max(run.rows[-1] for run in self.runs)
-        way = f"{self.line.name}: {self.stations[first]} to {self.stations[last]}"
+        way = f"{line_title(self.line)}: {self.stations[first]} to {self.stations[last]}"
         return (
             f"{way} by way of {self.stations[first + 1]}" if self.line.is_loop and last > first + 1 else way
         )

@@ -56,9 +56,9 @@ class Document:
 
     @cached_property
     def overview(self) -> Sequence[Item]:
-        """The figures of several results side by side."""
+        """The figures of several results side by side, unless a comparison has just those."""
         single = [result for result in self.results.values() if result.solved and not result.point]
-        if not 1 < len(single) <= _MOST_SIDE_BY_SIDE:
+        if not (2 if self.comparisons else 1) < len(single) <= _MOST_SIDE_BY_SIDE:
             return ()
         return lay_out([side_by_side("The figures side by side", single, self.glossary)])
 

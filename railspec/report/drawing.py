@@ -86,7 +86,7 @@ class Drawing:
 
     The plot needs `least_width` pixels, and gains nothing beyond `most_width`. If it has a `full_width`,
     it needs that to be read in detail: a screen zooms it, and paper splits it into `panels`. Dots are shown
-    in plots at least `dot_room` wide.
+    in plots at least `dot_room` wide, and a screen draws finer lines in those narrower than `fine_below`.
     """
 
     template: ClassVar[str] = "drawing"
@@ -105,6 +105,7 @@ class Drawing:
     most_width: float | None = None
     full_width: float | None = None
     dot_room: float = 0
+    fine_below: float = 0
 
     @property
     def panels(self) -> tuple[Drawing, ...]:

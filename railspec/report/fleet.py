@@ -48,7 +48,14 @@ def chart_rosters(railway: Railway) -> Block:
     duties = _duties(railway)
     groups = {train.name: _group(train, railway) for train in railway.trains}
     stretches = [
-        Stretch(row, train.departure, train.arrival, train.name, groups[train.name], railway.describe(train))
+        Stretch(
+            row,
+            train.departure,
+            train.arrival,
+            railway.labels[train.name],
+            groups[train.name],
+            railway.describe(train),
+        )
         for row, duty in enumerate(duties)
         for train in duty.trains
     ]
@@ -66,7 +73,7 @@ def list_rosters(railway: Railway) -> Table:
             f"{trains[0].origin} {clock(trains[0].departure)}",
             f"{trains[-1].destination} {clock(trains[-1].arrival)}",
             round(glossary.distance(sum(train.km for train in trains)), 1),
-            ", ".join(train.name for train in trains),
+            ", ".join(railway.labels[train.name] for train in trains),
         )
         for name, trains in _duties(railway)
     ]

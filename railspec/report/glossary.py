@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from attrs import frozen
 
-from railspec.ir import Goal, Timetable
+from railspec.ir import Goal, Line, Timetable, Train
 from railspec.ir.network import NOWHERE
 from railspec.registry import Plugins
 from railspec.result import Result
-from railspec.units import UNITS, number
+from railspec.units import UNITS, number, plural
 
 _LABELS = {
     "max_load": "greatest load",
@@ -90,6 +91,18 @@ def _label(name: str) -> str:
 def car_noun(timetable: Timetable) -> str:
     """What the fleet counts: without stock, and with no train of several cars, whole sets."""
     return "car" if timetable.stock or any(train.cars > 1 for train in timetable.trains) else "set"
+
+
+def line_title(line: Line) -> str:
+    """`Line 6`, where the bare name would not read as that of a line."""
+    return f"Line {line.name}" if re.fullmatch(r"[A-Z0-9]{1,3}", line.name) else line.name
+
+
+def counted(trains: Sequence[Train]) -> str:
+    """`12 trains and 3 empty runs`."""
+    empty = sum(train.empty for train in trains)
+    counts = (len(trains) - empty, "train"), (empty, "empty run")
+    return listed([plural(count, noun) for count, noun in counts if count])
 
 
 def capitalised(text: str) -> str:

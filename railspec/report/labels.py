@@ -16,6 +16,7 @@ _LETTER = 6.3
 _SMALL_LETTER = 5.7
 _SMALL_HEIGHT = 10
 _GAP = 5
+_MARGIN = 16
 _LONGEST = 26
 _NEIGHBOURS = 64
 _AMPLE = ROOMS[1]
@@ -39,6 +40,13 @@ def shortened(text: str, longest: int = _LONGEST) -> str:
 def gutter_for(scale: Iterable[Label]) -> float:
     """The pixels that the labels to the left of a plot need."""
     return math.ceil(max((text_width(label.text) for label in scale), default=0)) + _GAP
+
+
+def kept_inside(label: Label) -> Label:
+    """A centred label, turned toward the middle if it might overhang the plot's margin."""
+    if min(label.x, 1 - label.x) * _AMPLE + _MARGIN >= text_width(label.text, label.small) / 2:
+        return label
+    return evolve(label, anchor="start", shift=-6) if label.x < 0.5 else evolve(label, anchor="end", shift=6)
 
 
 def spread(choices: Iterable[Sequence[Label]]) -> list[Label]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import groupby
 
 from railspec.report.directions import Direction, Run
@@ -12,13 +12,14 @@ from railspec.report.labels import LINE_HEIGHT, gutter_for, shortened, text_widt
 from railspec.report.pens import GRID, LEADER, PATTERN
 from railspec.units import plural
 
-_ROW = 16
-_COLUMN = range(15, 34)
+_ROW = range(16, 30)
+_HEIGHT = 280
+_COLUMN = range(15, 48)
 _ACROSS = 36
 _TRAINS_IN_TIP = 6
 
 
-def draw_patterns(direction: Direction) -> list[Drawing]:
+def draw_patterns(direction: Direction, labels: Mapping[str, str]) -> list[Drawing]:
     """A column for each different set of stops, the most used first. Nothing, if all trains stop everywhere."""
     patterns: dict[tuple[tuple[int, bool], ...], list[Run]] = {}
     for run in direction.runs:
@@ -28,15 +29,17 @@ def draw_patterns(direction: Direction) -> list[Drawing]:
     if len(patterns) == 1 and all(stops for _, stops in next(iter(patterns))):
         return []
     columns = sorted(patterns.values(), key=len, reverse=True)
-    return [_draw(direction, columns, start) for start in range(0, len(columns), _ACROSS)]
+    return [_draw(direction, columns, start, labels) for start in range(0, len(columns), _ACROSS)]
 
 
-def _draw(direction: Direction, patterns: Sequence[Sequence[Run]], start: int) -> Drawing:
+def _draw(
+    direction: Direction, patterns: Sequence[Sequence[Run]], start: int, train_labels: Mapping[str, str]
+) -> Drawing:
     columns = patterns[start : start + _ACROSS]
     rows = sorted({row for runs in columns for row in runs[0].rows})
-    names = [shortened(runs[0].train.name, 16) for runs in columns]
+    names = [shortened(train_labels[runs[0].train.name], 18) for runs in columns]
     top = max(text_width(name, small=True) for name in names) + 14
-    step = min(_ROW, (PAGE_HEIGHT - top - 60) / len(rows))
+    step = min(max(_ROW.start, _HEIGHT / len(rows)), _ROW.stop, (PAGE_HEIGHT - top - 60) / len(rows))
     levels = {row: top + index * step for index, row in enumerate(rows)}
     bottom = levels[rows[-1]] + LINE_HEIGHT + 4
     named = rows[:: 1 + int((LINE_HEIGHT - 3) // step)]

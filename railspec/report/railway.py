@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
@@ -14,6 +15,10 @@ from railspec.ir import Call, Line, Spec, Station, Timetable, Train
 from railspec.report.directions import Direction, split_by_direction
 from railspec.report.glossary import Glossary, car_noun
 from railspec.units import clock, plural
+
+_WORD = re.compile(r"(?:[^\W_]|:)+")
+_LONG_NAME = 26
+_SHORTEST_TAIL = 5
 
 
 @frozen(slots=False, eq=False)
@@ -71,7 +76,9 @@ class Railway:
         for line in sorted(self.timetable.network.lines.values(), key=lambda line: line.name not in used):
             trains = [train for train in self.trains if train.line == line.name]
             if not trains and (unseen := _sections(line.names) - shown):
-                trains = [one for one in self.trains if unseen & _sections(call.station for call in one.calls)]
+                trains = [
+                    one for one in self.trains if unseen & _sections(call.station for call in one.calls)
+                ]
             if trains:
                 stretch = line if self.declares(line) or line.is_loop else _part_used(line, trains)
                 shown |= _sections(stretch.names)
@@ -85,6 +92,19 @@ class Railway:
             for name, following in pairwise(roster):
                 onward[name][following] = None
         return {name: list(following) for name, following in onward.items()}
+
+    @cached_property
+    def labels(self) -> Mapping[str, str]:
+        """Each train's name or, for a feed's long identifiers, as few of their last words as tell them apart."""
+        names = [train.name for train in self.trains]
+        starts = {
+            name: [word.start() for word in _WORD.finditer(name)] for name in names if len(name) > _LONG_NAME
+        }
+        for count in range(1, max(map(len, starts.values()), default=0)):
+            tails = {name: name[own[-count] :] if count < len(own) else name for name, own in starts.items()}
+            if len(set(tails.values())) == len(tails) and min(map(len, tails.values())) >= _SHORTEST_TAIL:
+                return {name: name if tails.get(name, name) == name else f"…{tails[name]}" for name in names}
+        return {name: name for name in names}
 
     def declares(self, line: Line) -> bool:
         return line.name in self.given.network.lines

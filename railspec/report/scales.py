@@ -6,7 +6,7 @@ import math
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
-from attrs import frozen
+from attrs import evolve, frozen
 
 from railspec.report.blocks import Axis
 from railspec.report.drawing import ROOMS, Label, Shape
@@ -18,7 +18,7 @@ from railspec.units import HOUR, MINUTE, clock
 _CLOCK_STEPS = (*(hours * HOUR for hours in (24, 12, 4, 2, 1)), *(m * MINUTE for m in (30, 10, 5, 1)))
 _CLOCK_TICK_WIDTH = 44
 _TICKS = 6
-_SPACE_FOR_UPRIGHT = 560
+_WIDEST_LEVEL_NAMES = 520
 
 
 class Tick(NamedTuple):
@@ -29,14 +29,22 @@ class Tick(NamedTuple):
 
 @frozen
 class Scale:
+    """Its ticks are written `upright` if they are many names, and need `least_width` pixels."""
+
     low: float
     high: float
     ticks: Sequence[Tick]
     upright: bool = False
+    least_width: float = 0
 
     def share(self, value: float) -> float:
         """How far along the axis a value lies, from 0 to 1."""
         return (value - self.low) / (self.high - self.low)
+
+    def widened(self, share: float) -> Scale:
+        """The same ticks, with a margin at each end."""
+        margin = (self.high - self.low) * share
+        return evolve(self, low=self.low - margin, high=self.high + margin)
 
     @property
     def depth(self) -> float:
@@ -66,8 +74,11 @@ def scale_for(axis: Axis, values: Collection[float], *, widest: float = 1200, ze
     """A scale that holds the values, and 0 too if `zero`. A clock has ticks for up to `widest` pixels."""
     if axis.categories:
         ticks = [Tick(index, shortened(name)) for index, name in enumerate(axis.categories)]
-        upright = max(text_width(tick.text) + 8 for tick in ticks) * len(ticks) > _SPACE_FOR_UPRIGHT / 2
-        return Scale(-0.5, len(ticks) - 0.5, ticks, upright)
+        level = max(text_width(tick.text) + 8 for tick in ticks) * len(ticks)
+        upright = level > _WIDEST_LEVEL_NAMES
+        return Scale(
+            -0.5, len(ticks) - 0.5, ticks, upright, len(ticks) * (LINE_HEIGHT - 1) if upright else level
+        )
     low, high = min(values, default=0), max(values, default=0)
     if axis.clock:
         return clock_scale(low, high, widest)

@@ -48,7 +48,7 @@ def make_sheets(direction: Direction, railway: Railway) -> list[Sheet]:
                 direction.title + part,
                 railway.glossary.distance_unit if railway.declares(direction.line) else "",
                 across,
-                [train.name for train in trains],
+                [railway.labels[train.name] for train in trains],
                 _notes_above(trains, direction, railway),
                 rows,
                 _notes_below(trains, railway),
@@ -138,7 +138,8 @@ def _notes_above(trains: Sequence[Train], direction: Direction, railway: Railway
 
 
 def _notes_below(trains: Sequence[Train], railway: Railway) -> list[SheetNote]:
-    forms = [listed(railway.onward.get(train.name, ()), _MOST_LINKS, last=", ") for train in trains]
+    onward = ([railway.labels[name] for name in railway.onward.get(train.name, ())] for train in trains)
+    forms = [listed(names, _MOST_LINKS, last=", ") for names in onward]
     return [SheetNote("Next works", forms)] if any(forms) else []
 
 

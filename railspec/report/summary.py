@@ -19,6 +19,7 @@ STATUSES = {
 }
 _HEADLINES = ("fleet", "trains", "passengers", "passenger_time", "crews", "train_distance", "driver_time")
 _FIGURES = 6
+_CHANGES = 3
 
 
 def subject_of(result: Result) -> str:
@@ -45,10 +46,7 @@ def answer_of(result: Result, glossary: Glossary) -> str:
             f"A journey takes {mean} min on average, waiting included, over {plural(round(served), 'passenger')}."
         )
     if result.base:
-        changes = changes_of(result.base, result, glossary, headlines(result, glossary))
-        sentences.append(
-            f"Against {result.base.name}, {listed(changes[:3]) or 'the main figures are the same'}."
-        )
+        sentences.append(f"Against {result.base.name}, {changes_of(result.base, result, glossary)}.")
     return " ".join(sentences)
 
 
@@ -71,10 +69,11 @@ def _outcome(result: Result, glossary: Glossary) -> str:
     return f"{needs}. It is proven that {', and then '.join(best)}."
 
 
-def changes_of(before: Result, after: Result, glossary: Glossary, readings: list[Reading]) -> list[str]:
-    """A clause for each of the readings that differs."""
+def changes_of(before: Result, after: Result, glossary: Glossary) -> str:
+    """A clause on the first few main figures that differ. Leaving passengers behind always comes first."""
     clauses = []
-    for new in readings:
+    unserved = [glossary.reading(after, "unserved")] if "unserved" in after.metrics else []
+    for new in dict.fromkeys([*unserved, *headlines(after, glossary)]):
         if new.name in before.metrics and not same(
             (old := glossary.reading(before, new.name)).value, new.value
         ):
@@ -83,7 +82,7 @@ def changes_of(before: Result, after: Result, glossary: Glossary, readings: list
             percent = percent_change(old.value, new.value)
             clause = f"{new.label} {verb} from {number(old.value)} to {new}"
             clauses.append(f"{clause} ({percent})" if percent and old.value >= 100 else clause)
-    return clauses
+    return listed(clauses[:_CHANGES]) or "the main figures are the same"
 
 
 def headlines(result: Result, glossary: Glossary) -> list[Reading]:

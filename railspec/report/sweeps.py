@@ -15,6 +15,7 @@ from railspec.units import number, plural
 
 _USUAL_COSTS = ("fleet", "crews", "car_distance", "passenger_time")
 _MOST_MARKS = 24
+_MOST_FAILURES = 6
 _MOST_CURVES = 8
 _MOST_VALUES = 60
 
@@ -71,6 +72,8 @@ def survey_sweep(
     assert first.plan
     facts = [Fact("Asked", f"{asked_of(first, glossary, limits=False)} {_swept(points)}")]
     facts += inputs_of(solved[0].timetable) if solved else ()
+    failed = [point for point in points if not point.solved and point.notes]
+    facts += (Fact(_label(point), " ".join(point.notes), True) for point in failed[:_MOST_FAILURES])
     if len(detailed) < len(solved):
         text = f'{len(detailed)} of the points are set out in full. For another, a report can say: show "{solved[-1].name}".'
         facts.append(Fact("Note", text))
@@ -97,7 +100,9 @@ def _answer(points: Sequence[Result], criteria: Sequence[Criterion], glossary: G
     if not solved:
         return f"No point of the sweep has a solution; {len(points)} were tried."
     proven = sum(point.status == "optimal" for point in solved)
-    text = f"{len(solved)} of {plural(len(points), 'point')} solved, {proven} of them proven best."
+    count = f"All {len(points)}" if len(solved) == len(points) else f"{len(solved)} of {len(points)}"
+    proof = "each" if proven == len(solved) else f"{proven or 'none'} of them"
+    text = f"{count} points have a plan, {proof} proven best."
     if not criteria:
         return f"{text} Their main figures are the same."
     ranges = []
