@@ -72,6 +72,11 @@ class LinearForm:
         part = slice(self.starts[index], self.starts[index + 1])
         return list(zip(self.columns[part].tolist(), self.weights[part].tolist(), strict=True))
 
+    def row_totals(self, values: Ints) -> Floats:
+        return np.bincount(self.entry_rows, self.weights * values[self.columns], len(self.row_lower)).astype(
+            float
+        )
+
     def evaluate(self, values: Ints) -> tuple[float, ...]:
         return tuple((self.goals @ values + self.constants).tolist())
 
@@ -83,7 +88,7 @@ class LinearForm:
         for group in self.groups:
             if values[group.variables.start : group.variables.stop].sum() != 1:
                 return f"it does not choose exactly one of {group.name}"
-        totals = np.bincount(self.entry_rows, self.weights * values[self.columns], len(self.row_lower))
+        totals = self.row_totals(values)
         slack = TOLERANCE * np.maximum(1, np.abs(totals))
         broken = (totals < self.row_lower - slack) | (totals > self.row_upper + slack)
         for index in np.flatnonzero(broken)[:1]:

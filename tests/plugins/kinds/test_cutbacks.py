@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 import railspec
 from railspec.report import Chart, Paragraph, Table
+from railspec.solve import attempts
 from railspec.units import clock
 from railspec_plugins.kinds.cutbacks import Cutbacks, peaks, splits
 from tests.support import SPECS, errors, load, solve
@@ -185,10 +186,11 @@ line Main {
 def test_the_longest_train_leaves_first_and_only_picks_up_nearer_in():
     cycle = "cycle X { departs 17:00; City -> B 250; City -> C 90; City -> D 150; A -> D 100 }"
     result = solve(f"{LINE}{cycle}\nplan P: cutbacks {{ trains 3 }}")["P"]
+    # Xa's stop at A would cost the others their headway, so each starts a minute later than planned.
     assert [(t.name, t.destination, clock(t.departure), t.cars) for t in result.trains if not t.empty] == [
         ("Xa", "D", "17:00", 3),
-        ("Xb", "C", "17:02", 1),
-        ("Xc", "B", "17:04", 3),
+        ("Xb", "C", "17:03", 1),
+        ("Xc", "B", "17:05", 3),
     ]
     stops = [(call.station, call.set_down) for call in result.timetable.by_name["Xa"].calls[1:] if call.stops]
     assert stops == [("A", False), ("D", True)]
@@ -218,7 +220,8 @@ def test_names_stay_unique():
 
 def test_morning_and_evening_in_one_plan_leave_nobody_behind():
     cycles = [
-        f"cycle {name} {{ arrives 08:00; D -> City 100 }}\ncycle Back{name} {{ departs 17:00; City -> D 100 }}"
+        f"cycle {name} {{ arrives 08:00; D -> City 100 }}\n"
+        f"cycle Back{name} {{ departs 17:00; City -> D 100 }}"
         for name in "XY"
     ]
     result = solve("\n".join([LINE, *cycles, "plan P: cutbacks { }"]))["P"]
@@ -273,10 +276,14 @@ def test_many_turnbacks_need_no_list_of_splits():
     assert (result.status, result.objective) == ("optimal", (8,))
 
 
-def test_where_holding_costs_a_car_another_split_is_found():
-    text = (SPECS.parent / "tests/plugins/kinds/held_cutbacks.rail").read_text()
-    result = solve(text, backend="ilp")["P"]
-    assert (result.metrics["fleet"], result.conflicts) == (result.bound[0], ())
+def test_where_holding_costs_a_car_another_split_is_found(monkeypatch):
+    text = spec_of(random_cycles(51), "trains 1..3").replace("km/h;", "km/h; min_headway 3 min;")
+    result, every_plan_measured = solve(text, backend="ilp")["P"], solve(text)["P"]
+    assert (result.status, result.bound[0], result.conflicts) == ("feasible", 13, ())
+    assert every_plan_measured.status == "optimal"
+    assert result.objective == every_plan_measured.objective == (14, 201)
+    monkeypatch.setattr(attempts, "_RETRIES", 0)
+    assert solve(text, backend="ilp")["P"].metrics["fleet"] > 14
 
 
 def test_the_section_compares_with_one_train_a_cycle():

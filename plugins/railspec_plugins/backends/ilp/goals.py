@@ -8,6 +8,7 @@ import numpy as np
 
 from railspec.forms import Budget, Ints, LinearForm, Solution, close
 from railspec_plugins.backends.ilp.highs import IntegerProgram
+from railspec_plugins.backends.ilp.slack import tightened
 
 # A goal that cannot be proven leaves the rest of the time to those after it.
 _SHARE_OF_A_GOAL = 0.7
@@ -32,6 +33,7 @@ def solve_in_order(form: LinearForm, budget: Budget) -> Solution:
             best = outcome.values
         if best is None:
             return Solution("infeasible" if outcome.proven else "unknown")
+        best = tightened(form, best)
         bounds.append(outcome.bound)
         program.hold(weights, float(weights @ best))
     assert best is not None

@@ -37,6 +37,11 @@ def blocks(result: Result) -> Iterator[Block]:
     else:
         yield Paragraph("This plan splits no cycle: each runs as one train.")
     yield _trains(result, chosen, unit)
+    if any(warning.code == "overload" for warning in result.warnings):
+        yield Paragraph(
+            "Each train has the cars for its own cycle's passengers. It can still be overloaded if its "
+            "length is fixed, or if passengers of another cycle or line find that it suits them better."
+        )
 
 
 def _unsplit(timetable: Timetable, chosen: _Chosen) -> Timetable:

@@ -1,0 +1,54 @@
+import highspy
+import numpy as np
+from attrs import evolve
+
+from railspec.forms import Budget
+from railspec_plugins.backends.ilp import Ilp
+from tests.forms.examples import market_split, skip_stop
+
+
+def test_an_interrupted_search_is_feasible_with_a_true_bound():
+    form, seen = market_split(), []
+
+    def progress(goal, best, bound):
+        seen.append((goal, best, bound))
+        if best is not None and bound is not None:
+            budget.interrupted.set()
+
+    budget = Budget(progress=progress)
+    solution = Ilp().solve(form, budget)
+    assert solution.status == "feasible"
+    assert form.fault(solution.values) is None
+    assert 1000 <= solution.bound[0] < solution.objective[0] <= seen[-1][1]
+    assert solution.bound[1] is None
+
+
+def test_a_time_limit_is_no_proof():
+    assert Ilp().solve(market_split(), Budget(0.3)).status in ("feasible", "unknown")
+
+
+def test_with_no_time_the_answer_is_the_hint_without_its_slack():
+    form = market_split()
+    assert Ilp().solve(form, Budget(0)).status == "unknown"
+    hint = np.array([1, 0] * 40 + [9999] * 5)
+    solution = Ilp().solve(evolve(form, hint=hint), Budget(0))
+    assert (solution.status, solution.bound) == ("feasible", (None, None))
+    assert solution.values.tolist() == [1, 0] * 40 + form.row_upper[::2].tolist()
+
+
+def test_a_hint_that_is_no_solution_is_ignored():
+    form = skip_stop(4, 2, 3)
+    assert Ilp().solve(evolve(form, hint=np.zeros(len(form.lower), np.int64)), Budget()).objective == (1,)
+
+
+def test_the_answer_is_the_same_after_another_user_of_highs():
+    form = skip_stop(5, 3, 3)
+    first = Ilp().solve(form, Budget())
+    highspy.Highs.resetGlobalScheduler(True)
+    other = highspy.Highs()
+    other.silent()
+    other.setOptionValue("threads", 2)
+    other.addVar(0, 1)
+    other.run()
+    second = Ilp().solve(form, Budget())
+    assert (second.status, second.values.tolist()) == ("optimal", first.values.tolist())
