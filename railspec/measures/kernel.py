@@ -11,7 +11,8 @@ from numba import njit
 from numba.extending import overload, register_jitable
 
 from railspec.measures import scan as plain
-from railspec.measures.scan import Calls, Flows, Tally
+from railspec.measures.memory import remembering
+from railspec.measures.scan import Calls, Flows, Groups, Tally
 
 _ON_ARRAYS: dict[Any, Any] = {
     plain.filled: lambda size, value: np.full(size, value),
@@ -33,16 +34,19 @@ for _, _helper in inspect.getmembers(plain, inspect.isfunction):
     elif _helper.__module__ == plain.__name__:
         register_jitable(_helper)
 
-_scan, add_up = _compile(plain.scan), _compile(plain.add_up)
+_scan = _compile(plain.scan)
 
 
-def scan(calls: Calls, flows: Flows, mirrored: bool) -> Tally:
-    """As the plain scan, except that `groups` and `sizes` are arrays."""
-    integer, flag = np.int64, np.bool_
-    calls = Calls(*_arrays(calls, [integer] * 3 + [flag] * 4 + [integer] * 3))
-    flows = Flows(*_arrays(flows, [integer, integer, np.float64, integer, integer]))
-    groups, sizes, *by_call = _scan(calls, flows, mirrored)
-    return Tally(groups, sizes, *(column.tolist() for column in by_call))
+def scan(calls: Calls, flows: Flows, mirrored: bool, listing: bool) -> tuple[Tally, Groups]:
+    """As the plain scan, except that the groups are in arrays."""
+    calls = Calls(*_arrays(calls, [np.int64] * 3 + [np.bool_] * 4 + [np.int64] * 3))
+    tally, groups = _scan(calls, _flow_arrays(flows), mirrored, listing)
+    return Tally(*(column.tolist() for column in tally)), groups
+
+
+@remembering
+def _flow_arrays(flows: Flows) -> Flows:
+    return Flows(*_arrays(flows, [np.int64, np.int64, np.float64, np.int64, np.int64]))
 
 
 def _arrays(columns: Sequence[Sequence[float]], types: Sequence[type]) -> list[Any]:

@@ -45,7 +45,7 @@ class PassengerMeasures:
         """The passenger metrics by name. Times are minutes."""
         unserved = platform = early = aboard = transfers = stops = 0.0
         for routing in self._routings:
-            lost, before, between, riding, changes, sat_through = routing.totals
+            lost, before, between, riding, changes, sat_through = routing.tally.totals
             unserved += lost
             platform += between if routing.arriving else before + between
             early += before if routing.arriving else 0
@@ -124,7 +124,8 @@ class PassengerMeasures:
 
         total = 0.0
         for routing in self._routings:
-            groups = np.asarray(routing.tally.groups, dtype=np.int64).reshape(-1, GROUP_WIDTH)
+            fields, sizes = routing.listed()
+            groups = np.asarray(fields, dtype=np.int64).reshape(-1, GROUP_WIDTH)
             served = groups[:, -1] != NEVER
             columns: Any = groups[served].T
             _, first, last, departure, label = columns
@@ -133,7 +134,7 @@ class PassengerMeasures:
             at_end = part in ("all", "early" if routing.arriving else "platform")
             between = (arrival - departure - riding) * float(part != "early")
             means = mean_over(between + at_end * (departure - last), between + at_end * (departure - first))
-            total += float((np.asarray(routing.tally.sizes)[served] * means).sum())
+            total += float((np.asarray(sizes)[served] * means).sum())
         return total
 
     def _in_service(self) -> Iterator[Train]:

@@ -4,19 +4,20 @@ from __future__ import annotations
 
 import math
 import sys
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cache
 from itertools import accumulate, chain
-from operator import attrgetter
+from operator import attrgetter, itemgetter
 from typing import Literal, NamedTuple
 
 from attrs import define, frozen
 
 from railspec.diagnostics import error
-from railspec.ir import Demand, Flow, Timetable
+from railspec.ir import Call, Demand, Flow, Timetable
 from railspec.limits import MEASURED_HOURS
 from railspec.measures import scan as plain
 from railspec.measures.memory import remembering
-from railspec.measures.scan import GROUP_WIDTH, NEVER, Calls, Flows, Tally, unpack
+from railspec.measures.scan import GROUP_WIDTH, NEVER, Calls, Flows, Groups, Tally, unpack
 from railspec.units import HOUR, clock
 
 Engine = Literal["plain", "compiled"]
@@ -26,6 +27,10 @@ Engine = Literal["plain", "compiled"]
 _STEPS_TO_LOAD = 1_500_000
 _STEPS_TO_CALL = 300
 _STEPS_FOR_FLOW = 10
+_CALL_FIELDS = [
+    itemgetter(Call._fields.index(name))
+    for name in ("station", "arrival", "departure", "stops", "pick_up", "set_down")
+]
 _BATCH = 50_000 * GROUP_WIDTH
 
 
@@ -58,18 +63,19 @@ class Group(NamedTuple):
 class Routing:
     """The journeys of all who set off, or of all who are `arriving`.
 
-    The tally's columns by call are in the timetable's order; its groups are mirrored if `arriving`.
+    The tally's columns by call are in the timetable's order. `listed` gives the scan's own groups, which are
+    mirrored if `arriving`.
     """
 
     arriving: bool
     flows: Sequence[Flow]
     passengers: float
     tally: Tally
-    totals: tuple[float, ...]
+    listed: Callable[[], Groups]
 
     def groups(self) -> Iterator[Group]:
         """Flow by flow, and within a flow from the earliest or, if `arriving`, from the latest."""
-        columns, sizes = self.tally[:2]
+        columns, sizes = self.listed()
         for at in range(0, len(columns), _BATCH):
             values = map(int, columns[at : at + _BATCH])
             batch = map(float, sizes[at // GROUP_WIDTH : (at + _BATCH) // GROUP_WIDTH])
@@ -119,21 +125,27 @@ def route(timetable: Timetable, demand: Demand, engine: Engine | None = None) ->
     for side in sides:
         steps = len(calls.station) * side.destinations + len(side.flows) * _STEPS_FOR_FLOW
         facing = _mirrored(calls, changes) if side.arriving else calls
-        tally, totals = _scan(facing, side, engine or _METER.choose(steps))
-        routings.append(Routing(side.arriving, side.flows, side.passengers, tally, totals))
+        routings.append(_scan(facing, side, engine or _METER.choose(steps)))
     return tuple(routings)
 
 
-def _scan(calls: Calls, side: _Side, engine: Engine) -> tuple[Tally, tuple[float, ...]]:
-    scan, add_up = plain.scan, plain.add_up
+def _scan(calls: Calls, side: _Side, engine: Engine) -> Routing:
+    """Compiled, listing the groups costs as much as the scan, so a second scan does that if need be."""
+    scan = plain.scan
     if engine == "compiled":
         from railspec.measures import kernel
 
-        scan, add_up = kernel.scan, kernel.add_up
-    tally = groups, sizes, on, off, changing, change_wait = scan(calls, side.columns, side.arriving)
+        scan = kernel.scan
+    tally, groups = scan(calls, side.columns, side.arriving, engine == "plain")
+
+    @cache
+    def listed() -> Groups:
+        return groups if engine == "plain" else scan(calls, side.columns, side.arriving, True)[1]
+
     if side.arriving:
-        tally = Tally(groups, sizes, off[::-1], on[::-1], changing[::-1], change_wait[::-1])
-    return tally, add_up(groups, sizes)
+        totals, on, off, changing, change_wait = tally
+        tally = Tally(totals, off[::-1], on[::-1], changing[::-1], change_wait[::-1])
+    return Routing(side.arriving, side.flows, side.passengers, tally, listed)
 
 
 @remembering
@@ -171,8 +183,8 @@ _Change = tuple[int, int, int]
 def _lay_out_calls(timetable: Timetable, numbers: dict[str, int]) -> tuple[Calls, list[_Change]]:
     """The calls of the trains in passenger service, and the changes between them."""
     trains = [train.calls for train in timetable.trains if not train.empty]
-    columns = list(zip(*chain.from_iterable(trains), strict=True)) or [()] * 8
-    names, arrival, departure, _, stops, pick_up, set_down, _ = columns
+    calls = list(chain.from_iterable(trains))
+    names, arrival, departure, stops, pick_up, set_down = (list(map(field, calls)) for field in _CALL_FIELDS)
     station = _numbered(names, numbers)
     final = [False] * len(station)
     for end in accumulate(map(len, trains)):

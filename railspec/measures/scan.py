@@ -5,7 +5,8 @@ Python that numba takes. It knows only passengers who set off; those who arrive 
 
 A *label* packs a journey into one integer, such that the least is the best: the earliest arrival, then the
 fewest transfers, the least time aboard and the fewest stops sat through. Each part adds up along a journey,
-so the best label from each departure follows from those of later ones.
+so the best label from each departure follows from those of later ones. There is room in 63 bits for times
+within `limits.MEASURED_HOURS`, a thousand transfers and eight thousand stops.
 """
 
 from __future__ import annotations
@@ -53,16 +54,26 @@ class Flows(NamedTuple):
     end: Sequence[int]
 
 
-class Tally(NamedTuple):
-    """What a scan finds.
+class Groups(NamedTuple):
+    """The parts of flows that each make one journey.
 
-    A *group* is the part of a flow that makes one journey. It has one entry in `sizes`, and `GROUP_WIDTH` in
-    `groups`: its flow, first moment, last moment, departure and label. The others are by call: passengers
-    who get `on` and `off`, those who are `changing`, and the seconds that these wait in all.
+    A group has one entry in `sizes`, and `GROUP_WIDTH` in `fields`: its flow, first moment, last moment,
+    departure and label.
     """
 
-    groups: list[int]
+    fields: list[int]
     sizes: list[float]
+
+
+class Tally(NamedTuple):
+    """What a scan adds up.
+
+    `totals` has the passengers unserved; the others' seconds before boarding, between trains and aboard;
+    their transfers; and their stops. The rest are by call: passengers who get `on` and `off`, those who are
+    `changing`, and the seconds that these wait in all.
+    """
+
+    totals: list[float]
     on: list[float]
     off: list[float]
     changing: list[float]
@@ -103,55 +114,31 @@ class _Profile(NamedTuple):
     choice: list[int]
 
 
-def scan(calls: Calls, flows: Flows, mirrored: bool) -> Tally:
-    """Send every flow by its best journeys. A change counts at the call where, unmirrored, people get off."""
+def scan(calls: Calls, flows: Flows, mirrored: bool, listing: bool) -> tuple[Tally, Groups]:
+    """Send every flow by its best journeys, `listing` the groups or not.
+
+    A change of train counts at the call where people get off, or on if the calls are `mirrored`.
+    """
     size = len(calls.station)
     board = _make_board(calls)
     changes = _find_changes(calls, board)
     tangled = _is_tangled(calls, board, changes)
-    groups, sizes = [0] * 0, [0.0] * 0
-    on, off, changing, change_wait = (
-        filled(size, 0.0),
-        filled(size, 0.0),
-        filled(size, 0.0),
-        filled(size, 0.0),
-    )
-    first = 0
-    while first < len(flows.destination):
+    tally = Tally(_zeros(6), _zeros(size), _zeros(size), _zeros(size), _zeros(size))
+    groups = Groups([0] * 0, [0.0] * 0)  # numba cannot tell the type of a bare []
+    profile, starting = _unlabelled(size), _zeros(size)
+    destinations, first = flows.destination, 0
+    while first < len(destinations):
         last = first
-        while last < len(flows.destination) and flows.destination[last] == flows.destination[first]:
+        while last < len(destinations) and destinations[last] == destinations[first]:
             last += 1
-        profile = _Profile(
-            filled(size, NEVER),
-            filled(size, NONE),
-            filled(size, NONE),
-            filled(size, NEVER),
-            filled(size, NONE),
-        )
-        while _sweep(calls, board, changes, flows.destination[first], profile) and tangled:
+        if tangled:  # only then does a sweep read labels that it has not yet written
+            profile = _unlabelled(size)
+        while _sweep(calls, board, changes, destinations[first], profile) and tangled:
             pass
-        starting = _split(calls, board, profile, flows, first, last, groups, sizes)
-        _carry(calls, profile, starting, mirrored, on, off, changing, change_wait)
+        _split(calls, board, profile, flows, range(first, last), starting, tally.totals, groups, listing)
+        _carry(calls, profile, starting, mirrored, tally)
         first = last
-    return Tally(packed(groups), packed(sizes), on, off, changing, change_wait)
-
-
-def add_up(groups: Sequence[int], sizes: Sequence[float]) -> tuple[float, float, float, float, float, float]:
-    """Passengers unserved; the others' seconds before boarding, changing and aboard; transfers; stops."""
-    unserved = before = between = aboard = transfers = stops = 0.0
-    for group in range(len(sizes)):
-        at, size = group * GROUP_WIDTH, sizes[group]
-        departure, label = groups[at + 3], groups[at + 4]
-        if label == NEVER:
-            unserved += size
-            continue
-        arrival, changes, riding, sat_through = unpack(label)
-        before += size * (departure - (groups[at + 1] + groups[at + 2]) / 2)
-        between += size * (arrival - departure - riding)
-        aboard += size * riding
-        transfers += size * changes
-        stops += size * sat_through
-    return unserved, before, between, aboard, transfers, stops
+    return tally, Groups(packed(groups.fields), packed(groups.sizes))
 
 
 def unpack(label: int) -> tuple[int, int, int, int]:
@@ -171,6 +158,15 @@ def packed(values: list[T]) -> list[T]:
 def ranked(values: Sequence[int]) -> list[int]:
     """The indices of the values from the least up, with equals in their own order."""
     return sorted(range(len(values)), key=values.__getitem__)
+
+
+def _zeros(size: int) -> list[float]:
+    return filled(size, 0.0)
+
+
+def _unlabelled(size: int) -> _Profile:
+    aboard, waiting = filled(size, NEVER), filled(size, NEVER)
+    return _Profile(aboard, filled(size, NONE), filled(size, NONE), waiting, filled(size, NONE))
 
 
 def _make_board(calls: Calls) -> _Board:
@@ -250,14 +246,14 @@ def _sweep(calls: Calls, board: _Board, changes: _Changes, destination: int, pro
                     label, leave, onward = waiting[catch[change]] + TRANSFER, reached, choice[catch[change]]
         if label != NEVER:
             label += (arrival[reached] - departure[call]) * RIDING
-            changed |= label != aboard[call]
-            aboard[call], exit[call], then[call] = label, leave, onward
+        changed |= label != aboard[call]
+        aboard[call], exit[call], then[call] = label, leave, onward
         if stops[call] and pick_up[call]:
             after = later[call]
             if after != NONE and waiting[after] < label:
                 waiting[call], choice[call] = waiting[after], choice[after]
-            elif label != NEVER:
-                waiting[call], choice[call] = label, call
+            else:
+                waiting[call], choice[call] = label, NONE if label == NEVER else call
     return changed
 
 
@@ -266,54 +262,60 @@ def _split(
     board: _Board,
     profile: _Profile,
     flows: Flows,
-    first: int,
-    last: int,
-    groups: list[int],
-    sizes: list[float],
-) -> list[float]:
-    """Add the groups of flows `first` up to `last`, and give the passengers who start at each call."""
-    departure, later, waiting, choice = calls.departure, board.later, profile.waiting, profile.choice
-    starting = filled(len(departure), 0.0)
-    for flow in range(first, last):
-        start, end, passengers = flows.start[flow], flows.end[flow], flows.passengers[flow]
-        call, since = (
-            _next_departure(departure, board.first, board.departures, flows.origin[flow], start),
-            start,
-        )
+    which: range,
+    starting: list[float],
+    totals: list[float],
+    groups: Groups,
+    listing: bool,
+) -> None:
+    """Cut some flows into groups, and add these to the totals and to those `starting` at each call."""
+    departure, waiting, choice = calls.departure, profile.waiting, profile.choice
+    _, later, first, departures = board
+    origins, _, counts, starts, ends = flows
+    fields, sizes = groups
+    for flow in which:
+        start, end, passengers = starts[flow], ends[flow], counts[flow]
+        call, since = _next_departure(departure, first, departures, origins[flow], start), start
         while True:
             taken = NONE if call == NONE else choice[call]
             leaves, label = (end, NEVER) if taken == NONE else (departure[taken], waiting[call])
             until = min(leaves, end)
             if until > since or start == end:
                 size = passengers if start == end else passengers * (until - since) / (end - start)
-                groups.extend((flow, since, until, leaves, label))
-                sizes.append(size)
+                _add_up(totals, size, (since + until) / 2, leaves, label)
                 if taken != NONE:
                     starting[taken] += size
+                if listing:
+                    fields.extend((flow, since, until, leaves, label))
+                    sizes.append(size)
             if until == end:
                 break
             call, since = later[taken], until
-    return starting
 
 
-def _carry(
-    calls: Calls,
-    profile: _Profile,
-    starting: list[float],
-    mirrored: bool,
-    on: list[float],
-    off: list[float],
-    changing: list[float],
-    change_wait: list[float],
-) -> None:
-    """Follow those who start at each call from train to train."""
-    for call, size in enumerate(starting):
+def _add_up(totals: list[float], size: float, moment: float, departure: int, label: int) -> None:
+    if label == NEVER:
+        totals[0] += size
+        return
+    arrival, transfers, riding, stops = unpack(label)
+    totals[1] += size * (departure - moment)
+    totals[2] += size * (arrival - departure - riding)
+    totals[3] += size * riding
+    totals[4] += size * transfers
+    totals[5] += size * stops
+
+
+def _carry(calls: Calls, profile: _Profile, starting: list[float], mirrored: bool, tally: Tally) -> None:
+    """Take those `starting` at each call from train to train, and leave none starting."""
+    arrival, departure, exit, then = calls.arrival, calls.departure, profile.exit, profile.then
+    on, off, changing, change_wait = tally[1:]
+    for call in range(len(starting)):
+        size, starting[call] = starting[call], 0.0
         while size and call != NONE:
-            leave, onward = profile.exit[call], profile.then[call]
+            leave, onward = exit[call], then[call]
             on[call] += size
             off[leave] += size
             if onward != NONE:
                 changing[onward if mirrored else leave] += size
-                wait = calls.departure[onward] - calls.arrival[leave]
-                change_wait[onward if mirrored else leave] += size * wait
+                change_wait[onward if mirrored else leave] += size * (departure[onward] - arrival[leave])
             call = onward

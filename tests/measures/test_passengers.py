@@ -193,7 +193,7 @@ def test_the_compiled_scan_gives_the_very_same_numbers():
         case = random_timetable(seed)
         both = route(case, case.demand, "plain"), route(case, case.demand, "compiled")
         for plain, compiled in zip(*both, strict=True):
-            assert (plain.totals, plain.tally[2:]) == (compiled.totals, compiled.tally[2:])
+            assert plain.tally == compiled.tally
             assert list(plain.groups()) == list(compiled.groups())
 
 

@@ -43,10 +43,8 @@ class Table(DemandReader[Settings]):
         *ends, count = (columns.found[role] for role in needed)
         rows = [row for row in data_rows(sheet, columns, source) if not stations.marks_total(row, ends)]
         _check_times(sheet, columns, source)
-        if blank := [(row, count) for row in rows if row.cell(count) == ""]:
-            remedy = "write 0 if nobody travels"
-            source.diagnostics.add(sheet.warning("blank-count", blank, "took this blank count as 0", remedy))
         numbers = Numbers(sheet, rows, [count], source.settings.decimal_mark)
+        numbers.warn_of_blanks(source.diagnostics)
         unknown = Unknown(sheet, source, "station")
 
         def read_flow(row: Row) -> Flow | None:

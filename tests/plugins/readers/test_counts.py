@@ -49,6 +49,7 @@ def test_a_loop_calls_twice_at_its_first_station(tmp_path, rows):
 def test_counts_that_cannot_be_of_one_run_are_warned_of(tmp_path):
     assert "unbalanced-counts" not in warnings(tmp_path, "counts", ALONG, ON_LINE)
     assert "unbalanced-counts" in warnings(tmp_path, "counts", "station,on,off\nA,90,90\nC,80,80\n", ON_LINE)
+    assert "blank-count" in warnings(tmp_path, "counts", ALONG.replace("50", ""), ON_LINE)
     assert "repeated-count" in warnings(tmp_path, "counts", ALONG + "A,1,0\n", ON_LINE)
 
 

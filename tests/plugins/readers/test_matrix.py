@@ -64,15 +64,18 @@ def test_bad_matrices(tmp_path, text, code):
     assert {found.code for found in errors(tmp_path, "matrix", text)} == {code}
 
 
-def test_barts_monthly_workbook(published):
-    """Its table of names is incomplete and does not agree with the feed's, so some stations are left out."""
+def test_barts_monthly_workbook(published, write):
+    """Its table of names lacks some stations and spells others unlike the feed, so a second mends it."""
+    codes = "BK,DBRK 12,12TH 16,16TH 19,19TH 24,24TH BF,BAYF PH,PHIL MT,MONT PL,POWL CC,CIVC NC,NCON WS,WARM"
+    mended = write(f"{codes} PC,PCTR AN,ANTC".replace(" ", "\n"), "mended.csv")
     folder = published / "bart-2018"
-    program = load(f"""
+    riders = load(f"""
         timetable Today from gtfs "{folder}/gtfs.zip" {{ date 2018-09-12 }}
         demand Riders from matrix "{folder}/Ridership_201809.xlsx" {{
-          names "{folder}/Station_Names.xls"; skip_unknown; during 05:00..24:00
+          names "{folder}/Station_Names.xls"; names "{mended}"; during 05:00..24:00
         }}
-    """)
-    trips = {flow[:2]: flow.passengers for flow in program.spec.demands["Riders"].flows}
-    assert trips["El Cerrito del Norte", "Richmond"] == pytest.approx(116.2105, abs=1e-4)
-    assert "skipped-unknown" in {found.code for found in program.warnings}
+    """).spec.demands["Riders"]
+    trips = {flow[:2]: flow.passengers for flow in riders.flows}
+    assert trips["El Cerrito del Norte", "Richmond"] == pytest.approx(116.2, abs=0.1)
+    total, to_same_station = 432_971.8, 1_726.5
+    assert riders.passengers == pytest.approx(total - to_same_station, abs=0.1)

@@ -23,6 +23,7 @@ SAVED_OTHERWISE = {
     "repeated headings": CLEAN.replace("C,A", HEAD + "C,A"),
     "total and note": CLEAN + "Total,,,1202.5\nSource: invented\n",
     "hours as times": CLEAN.replace(",7,", ",7:00 AM,").replace(",8,", ",08:00-08:59,"),
+    "a code as a number": CLEAN.replace("A,B", "12.0,B"),
     "xlsx": xlsx(Empty=[], Trips=[["A title"], [], *ROWS]),
     "ods": ods([ROWS[0], ["A", 19, "PT07H00M00S", 1200], ROWS[2]]),
 }

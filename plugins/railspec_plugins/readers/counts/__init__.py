@@ -84,6 +84,7 @@ def _read_counts(sheet: Sheet, columns: Columns, source: Source[Settings]) -> li
     labels = [column for role, column in columns.found.items() if role in ("station", "train")]
     rows = [row for row in data_rows(sheet, columns, source) if not stations.marks_total(row, labels)]
     numbers = Numbers(sheet, rows, (on, off), source.settings.decimal_mark)
+    numbers.warn_of_blanks(source.diagnostics)
     counts = read_each(
         rows,
         lambda row: Count(

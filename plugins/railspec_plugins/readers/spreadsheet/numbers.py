@@ -9,6 +9,7 @@ from functools import cached_property
 
 from attrs import frozen
 
+from railspec.diagnostics import Diagnostics
 from railspec.limits import LARGEST_NUMBER
 from railspec_plugins.readers.spreadsheet.sheet import Row, Sheet
 
@@ -51,6 +52,12 @@ class Numbers:
                 "bad-number", row, column, f"{row.text(column)} passengers cannot be", remedy
             )
         return value
+
+    def warn_of_blanks(self, diagnostics: Diagnostics) -> None:
+        """For tables in which a blank is more likely to be a count that is missing."""
+        if blank := [(row, column) for row in self.rows for column in self.columns if row.cell(column) == ""]:
+            message, remedy = "took this blank count as 0", "write 0 if there was nobody"
+            diagnostics.add(self.sheet.warning("blank-count", blank, message, remedy))
 
     def _spelled(self, row: Row, column: int) -> float:
         text = row.text(column)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
@@ -95,10 +96,9 @@ def as_text(cell: Cell) -> str:
 
 @lru_cache(maxsize=4096)
 def fold(text: str) -> str:
-    """A name without the differences that do not matter: letter case, spacing, and forms of one character."""
-    return " ".join(
-        unicodedata.normalize("NFKC", text).casefold().replace("\u200b", "").replace("’", "'").split()
-    )
+    """A name less what does not matter: case, spacing, forms of a character, and the `.0` of a code."""
+    text = unicodedata.normalize("NFKC", text).casefold().replace("\u200b", "").replace("’", "'")
+    return re.sub(r"^(\d+)\.0$", r"\1", " ".join(text.split()))
 
 
 def _letters(column: int) -> str:
