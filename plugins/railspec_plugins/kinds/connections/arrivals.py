@@ -9,7 +9,7 @@ import numpy as np
 from attrs import frozen
 
 from railspec.forms import Floats, Ints
-from railspec_plugins.kinds.connections.paths import Leg, Trip
+from railspec_plugins.kinds.connections.paths import Leg, Runs, Trip
 
 
 class Arrivals(NamedTuple):
@@ -51,14 +51,16 @@ class Stage:
         """The paper's expected nominal travelling time. Nobody is to wait for the service being timed."""
         return leg.ride + (0 if leg.service == self.service else leg.wait)
 
+    def _closing(self, runs: Runs) -> int:
+        """Those who come later than this miss the last train, and not because another service has moved."""
+        return int(runs.leaves[-1] + max(0, self.delays.max()))
+
     def _steady(self, trip: Trip, index: int) -> Arrivals:
         """With no timed leg on the path, passengers come as they set off, a fixed time later."""
         later = sum(map(self._expected, trip.legs[:index])) + sum(trip.changes[:index])
         start, end = trip.start + later, trip.end + later
         runs = trip.legs[index].runs(self.delays)
-        cuts = np.concatenate([[start.min() - 1], runs.leaves[:-1], [end.max()]]).clip(
-            start.min() - 1, end.max()
-        )
+        cuts = np.array([start.min() - 1, *runs.leaves[:-1], self._closing(runs)]).clip(start.min() - 1)
         passengers = np.diff(_share_by(cuts, start, end), axis=1) * trip.passengers[:, None]
         flow, run = np.nonzero(passengers > 0)
         start, end = np.maximum(start[flow], cuts[run]), np.minimum(end[flow], cuts[run + 1])
@@ -73,10 +75,10 @@ class Stage:
         there = wanted[0]
         for place in range(index):
             there = self._forward(trip.legs[place], there) + trip.changes[place]
-        some = (passengers > 1e-9) & np.isfinite(there)
+        runs = trip.legs[index].runs(self.delays)
+        some = (passengers > 1e-9) & (there <= self._closing(runs))
         opens = there[some].astype(np.int64)
         closes = np.maximum(opens, wanted.get(index, there)[some].astype(np.int64))
-        runs = trip.legs[index].runs(self.delays)
         run = np.minimum(np.searchsorted(runs.leaves, opens), len(runs.leaves) - 1)
         return Arrivals(True, opens, closes, passengers[some], runs.trains[run], runs.leaves[run])
 

@@ -13,6 +13,7 @@ from railspec.ir import Train
 from railspec.planning import Occupancy
 from railspec.plugin import Draft, Problem
 from railspec.units import duration, plural
+from railspec_plugins.kinds.connections.clocks import Clocks
 from railspec_plugins.kinds.connections.movers import Group, make_movers
 from railspec_plugins.kinds.connections.settings import Settings, named_services
 
@@ -52,6 +53,7 @@ class Board:
         )
         self._excused = {index for index in range(len(self.movers)) if not self._fit([index], self._placed)}
         self.clear = self._cleared()
+        self.clocks = Clocks(self.given, self.groups, problem.settings.earliness)
 
     def allows(self, shifts: Ints) -> bool:
         if (shifts < self._bounds[0]).any() or (shifts > self._bounds[1]).any():

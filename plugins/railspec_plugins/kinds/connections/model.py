@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import partial
+from operator import eq
 
 import numpy as np
 
 from railspec.forms import Budget, Ints, MoveForm, better
 from railspec.plugin import Draft, Model, Problem
 from railspec_plugins.kinds.connections.board import Board
-from railspec_plugins.kinds.connections.movers import count_shifts, list_shifts
+from railspec_plugins.kinds.connections.movers import Group, count_shifts, list_shifts
 from railspec_plugins.kinds.connections.procedure import time_in_turn
 from railspec_plugins.kinds.connections.settings import Settings
 
@@ -20,9 +22,11 @@ _SHARE_FOR_TIDYING = 0.1
 
 def formulate(problem: Problem[Settings]) -> Model:
     board = Board(problem)
-    start = min(board.clear, time_in_turn(board), key=board.score)
+    starts = [board.clear, time_in_turn(board)]
+    if problem.settings.dispatch:
+        starts.append(time_in_turn(board, as_whole=True))
     form = MoveForm(
-        start=start,
+        start=min(starts, key=board.score),
         score=board.score,
         neighbour=partial(_neighbour, board),
         candidates=lambda: filter(board.allows, list_shifts(board.movers, board.groups, board.step)),
@@ -36,8 +40,8 @@ def _neighbour(board: Board, shifts: Ints, random: np.random.Generator) -> Ints:
     """Other shifts that are allowed, if a few tries find some. Scoring is far dearer than trying."""
     for _ in range(_TRIES):
         movers = _some_movers(board, random)
-        reach = len(board.movers[movers[0]].steps) // 2
-        size = random.integers(1, reach + 2) if random.random() < 0.25 else random.geometric(0.5)
+        reach = max(group.interval for group in board.groups) // board.step
+        size = random.integers(1, 2 * reach + 2) if random.random() < 0.2 else random.geometric(0.5)
         moved = shifts.copy()
         moved[movers] += size * random.choice([-1, 1])
         if board.allows(moved):
@@ -48,19 +52,22 @@ def _neighbour(board: Board, shifts: Ints, random: np.random.Generator) -> Ints:
 def _some_movers(board: Board, random: np.random.Generator) -> list[int]:
     """Part of a service or, now and then, of two, so that they can move without losing each other."""
     count = min(len(board.groups), 1 + (random.random() < 0.2))
-    movers: list[int] = []
-    for index in random.choice(len(board.groups), count, replace=False):
-        group = board.groups[index]
-        draw = random.random()
-        if group.as_whole or draw < 0.1:
-            movers += group.movers
-            continue
-        chosen = group.movers[random.integers(len(group.movers))]
-        strand = next(strand.movers for strand in group.strands if chosen in strand.movers)
-        length = len(strand) if draw < 0.25 else 1 if draw < 0.6 else random.integers(1, len(strand) + 1)
-        first = random.integers(len(strand) - length + 1)
-        movers += strand[first : first + length]
-    return movers
+    chosen = random.choice(len(board.groups), count, replace=False)
+    return [mover for index in chosen for mover in _part_of(board.groups[index], random)]
+
+
+def _part_of(group: Group, random: np.random.Generator) -> Sequence[int]:
+    """A whole service, its trains that share an end, some like trains in a row, or one train."""
+    part = random.choice(["whole", "direction", "row", "one"], p=[0.15, 0.25, 0.3, 0.3])
+    if group.as_whole or part == "whole":
+        return group.movers
+    mover = group.movers[random.integers(len(group.movers))]
+    strand = next(strand for strand in group.strands if mover in strand.movers)
+    if part == "direction":
+        alike = (other for other in group.strands if any(map(eq, other.ends, strand.ends)))
+        return [mover for other in alike for mover in other.movers]
+    first, last = sorted(random.integers(len(strand.movers), size=2))
+    return strand.movers[first : last + 1] if part == "row" else [mover]
 
 
 def _lift(board: Board, shifts: Ints) -> Draft:

@@ -38,7 +38,7 @@ class Mover:
         return sorted(self.steps, key=lambda steps: (abs(steps - target), -steps))
 
 
-@frozen(eq=False)
+@frozen(slots=False, eq=False)
 class Strand:
     """A service's moving workings that have the same stops, in order, and the index of each one's mover."""
 
@@ -46,15 +46,20 @@ class Strand:
     movers: Sequence[int]
 
     @property
+    def ends(self) -> tuple[str, str]:
+        return self.workings[0][0].origin, self.workings[0][0].destination
+
+    @cached_property
     def departures(self) -> Ints:
         return np.array([working[0].departure for working in self.workings])
 
 
 @frozen(slots=False, eq=False)
 class Group:
-    """A service to move: its strands, and the indices of its movers."""
+    """A service to move: the usual seconds between its trains, its strands, and the indices of its movers."""
 
     service: Service
+    interval: int
     strands: Sequence[Strand]
     movers: range
 
@@ -105,11 +110,9 @@ def make_movers(
             strands = [Strand(workings, [first] * len(workings)) for workings in alike]
         for workings in alike if service.keyword == "dispatch" else ():
             opens, closes = workings[0][0].departure - interval + 1, workings[-1][0].departure + interval - 1
-            if settings.during:
-                opens, closes = max(opens, settings.during.first), min(closes, settings.during.last)
             strands.append(Strand(workings, range(len(movers), len(movers) + len(workings))))
             movers += [_mover([working], opens, closes, settings.step) for working in workings]
-        groups.append(Group(service, strands, range(first, len(movers))))
+        groups.append(Group(service, interval, strands, range(first, len(movers))))
     return movers, groups
 
 

@@ -11,7 +11,7 @@ from railspec.forms import Ints
 from railspec.units import MINUTE
 from railspec_plugins.kinds.connections.arrivals import meeting_times
 from railspec_plugins.kinds.connections.board import Board
-from railspec_plugins.kinds.connections.clocks import Clocks, Crowd
+from railspec_plugins.kinds.connections.clocks import Crowd
 from railspec_plugins.kinds.connections.movers import Group, Strand
 from railspec_plugins.kinds.departures.queue import Queue, slots_from
 from railspec_plugins.kinds.departures.rules import Rule
@@ -19,13 +19,13 @@ from railspec_plugins.kinds.departures.rules import Rule
 _PASSES = 4
 
 
-def time_in_turn(board: Board) -> Ints:
+def time_in_turn(board: Board, *, as_whole: bool = False) -> Ints:
     """Time one service after another, each for the passengers whom those before it bring or take on.
 
     A service's times are passed over if they strand more passengers, or are farther from a requirement.
+    With `as_whole`, even the services to `dispatch` are shifted as a whole.
     """
-    problem = board.problem
-    clocks = Clocks(board.given, board.groups, problem.settings.earliness)
+    problem, clocks = board.problem, board.clocks
     shifts, violation = board.clear, board.score(board.clear).violation
     for place, group in enumerate(board.groups):
         if problem.budget.expired:
@@ -35,7 +35,7 @@ def time_in_turn(board: Board) -> Ints:
             (strand, _queue(crowd, strand, board, clocks.sign))
             for strand, crowd in clocks.crowds(group, untimed, board.delays(shifts))
         ]
-        choose = _whole_shifts if group.as_whole else _dispatches
+        choose = _whole_shifts if as_whole or group.as_whole else _dispatches
         for choice in choose(board, group, queues, shifts, clocks.sign):
             if (found := board.score(choice).violation) <= violation:
                 shifts, violation = choice, found
@@ -67,24 +67,21 @@ def _whole_shifts(
     """Each shift of a service, those that keep its passengers waiting least coming first."""
 
     def waiting(steps: int) -> float:
-        return round(
-            sum(
-                _waiting(queue, np.sort(sign * (strand.departures + steps * board.step)))
-                for strand, queue in queues
-            ),
-            6,
-        )
+        total = 0.0
+        for strand, queue in queues:
+            times = np.sort(sign * (strand.departures + steps * board.step))
+            slots = np.append(0, np.searchsorted(queue.slots, times))
+            # Whoever misses the last train that moves is taken to lose an interval.
+            missed = queue.count[-1] - queue.count[slots[-1]]
+            total += queue.waiting(slots[:-1], slots[1:]).sum() + missed * group.interval / MINUTE
+        return round(total, 6)
 
-    (index,) = group.movers
-    for steps in sorted(board.movers[index].nearest(0), key=waiting):
-        yield np.concatenate([shifts[:index], [steps], shifts[index + 1 :]])
-
-
-def _waiting(queue: Queue, times: Ints) -> float:
-    """The minutes waited for trains at these times. Who misses the last waits as long as the strand runs."""
-    slots = np.append(0, np.searchsorted(queue.slots, times))
-    missed = queue.count[-1] - queue.count[slots[-1]]
-    return float(queue.waiting(slots[:-1], slots[1:]).sum() + missed * np.ptp(queue.slots) / MINUTE)
+    movers = [board.movers[index] for index in group.movers]
+    shared = [steps for steps in movers[0].nearest(0) if all(steps in mover.steps for mover in movers)]
+    for steps in sorted(shared, key=waiting):
+        choice = shifts.copy()
+        choice[group.movers] = steps
+        yield choice
 
 
 def _dispatches(

@@ -84,7 +84,8 @@ def formulate(problem: Problem[Settings]) -> Iterator[Model | Declined]:
         yield stages
         return
     relaxed = timing.shortest_path(solve)
-    if relaxed is not None and timing.keeps(relaxed) and not any(goal.peaks for goal in timing.goals):
+    slack = relaxed is not None and timing.keeps(relaxed) and not problem.budget.expired
+    if slack and not any(goal.peaks for goal in timing.goals):
         yield stages
     else:
         yield Declined("stages", f"{timing.peaks[0]!r} is a peak, and does not add up along a path")

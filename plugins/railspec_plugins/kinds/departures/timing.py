@@ -14,6 +14,8 @@ from railspec.plugin import Cost, Limit
 from railspec_plugins.kinds.departures.costs import PEAKS, Sum, price
 from railspec_plugins.kinds.departures.grid import Grid
 
+Solve = Callable[[Form], Solution]
+
 
 class Bound(NamedTuple):
     """A requirement on a grid."""
@@ -73,12 +75,12 @@ class Timing:
         )
         return evolve(grid.stages(costs), side_rows=tuple(rows))
 
-    def shortest_path(self, solve: Callable[[Form], Solution]) -> Ints | None:
+    def shortest_path(self, solve: Solve) -> Ints | None:
         """The best path that `solve` finds for `stages`."""
         values = solve(self.stages()).values
         return None if values is None else self.grid.path(values)
 
-    def spaced_paths(self, solve: Callable[[Form], Solution]) -> Iterator[Ints]:
+    def spaced_paths(self, solve: Solve) -> Iterator[Ints]:
         """Paths that keep within the caps on the peaks, by having short trains evenly far apart."""
         grid, fleet, crews = self.grid, self.cap("fleet"), self.cap("crews")
         longest = {

@@ -1,35 +1,40 @@
 """Times the zones one after another, and joins them on the track.
 
-Zones nearer the terminus go first. A later zone's train may then run slowly behind theirs, but never so
-that it meets other passengers than it was timed for. So every train keeps its load and its length.
+Zones nearer the terminus go first. A later zone's train may then run slowly behind theirs, but if it can
+be helped it takes no slot in which that would make it meet other passengers than it was timed for.
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 from attrs import evolve
 
-from railspec.forms import Budget, Floats, Form, Ints, Solution
+from railspec.forms import Budget, Floats, Ints
 from railspec.ir import Flow, Train
-from railspec.planning import Occupancy, mirrored, path_trains
+from railspec.planning import path_trains
 from railspec.plugin import Draft, Hold, NoSolution, Problem
-from railspec.units import MINUTE, number, plural
+from railspec.units import MINUTE, duration, number, plural
 from railspec_plugins.kinds.departures.costs import Sum, peak
-from railspec_plugins.kinds.departures.grid import Grid, Service, lay_grid
+from railspec_plugins.kinds.departures.grid import Grid, Service, lay_grid, trains_to_go
 from railspec_plugins.kinds.departures.linear import lower_with_peaks
-from railspec_plugins.kinds.departures.timing import Bound, Timing
-from railspec_plugins.kinds.schedule.zones import Peak, Zone, total
+from railspec_plugins.kinds.departures.timing import Bound, Solve, Timing
+from railspec_plugins.kinds.schedule.traffic import Traffic
+from railspec_plugins.kinds.schedule.zones import Peak, Zone, total, zone_label
+
+# Minutes of delay that a train must save, so that none runs for nothing.
+_TRAIN_COST = 1e-3
 
 
 class Timed(NamedTuple):
-    """A zone's trains in service, each with its run back; the holds that clear the former; and notes."""
+    """Some zones' trains, each followed by its run back; the holds of those in service; and notes."""
 
-    trains: list[Train]
-    holds: list[Hold]
-    notes: list[str]
+    trains: tuple[Train, ...] = ()
+    holds: tuple[Hold, ...] = ()
+    notes: tuple[str, ...] = ()
 
 
 class Joiner:
@@ -39,47 +44,67 @@ class Joiner:
         self._problem, self._peak = problem, peak
         self._timed: dict[tuple[Zone, ...], Timed] = {}
 
-    def draft(self, zones: Sequence[Zone]) -> Draft:
-        trains: list[Train] = []
-        holds: list[Hold] = []
-        notes: list[str] = []
-        for count, zone in enumerate(zones, 1):
-            if (key := tuple(zones[:count])) not in self._timed:
+    def draft(self, zones: tuple[Zone, ...]) -> Draft:
+        self._check_room(len(zones))
+        timed = Timed()
+        for count in range(1, len(zones) + 1):
+            if zones[:count] not in self._timed:
                 budget = self._problem.budget.share(1 / (len(zones) - count + 1))
-                self._timed[key] = self._time(zone, f"Z{count}", trains, budget)
-            for found, more in zip((trains, holds, notes), self._timed[key], strict=True):
-                found.extend(more)  # type: ignore[attr-defined]
-        in_service = frozenset(train.name for train in trains if not train.empty)
-        timetable, more_holds = path_trains(self._peak.blank.with_trains(trains), in_service)
-        return Draft(timetable, holds=(*holds, *more_holds), metrics=total(zones), notes=tuple(notes))
+                self._timed[zones[:count]] = self._add(zones[count - 1], zone_label(count), timed, budget)
+            timed = self._timed[zones[:count]]
+        in_service = frozenset(train.name for train in timed.trains if not train.empty)
+        timetable, holds = path_trains(self._peak.blank.with_trains(timed.trains), in_service)
+        return Draft(
+            timetable, size_by_load=True, holds=timed.holds + holds, metrics=total(zones), notes=timed.notes
+        )
 
-    def _time(self, zone: Zone, name: str, placed: Sequence[Train], budget: Budget) -> Timed:
-        peak, settings = self._peak, self._peak.settings
-        if not zone.metrics["crews_needed"]:
-            return Timed(
-                [], [], [f"The zone {zone.name} has no passengers and no frequency, and so no trains."]
+    def _check_room(self, zones: int) -> None:
+        """Every zone's trains stop at the terminus, a headway apart."""
+        settings = self._peak.settings
+        headway = self._peak.blank.network.sections[
+            settings.line.names[0], settings.line.names[1]
+        ].min_headway
+        if headway and settings.max_interval and zones * headway > settings.max_interval:
+            reason = (
+                f"a headway of {duration(headway)} leaves no room for {plural(zones, 'zone')} "
+                f"of {number(settings.frequency)} trains an hour"
             )
+            raise NoSolution(reason, "ask for fewer zones, or a lower frequency", "frequency")
+
+    def _add(self, zone: Zone, label: str, inner: Timed, budget: Budget) -> Timed:
+        """The zones nearer the terminus, and one more."""
+        if not zone.metrics["crews_needed"]:
+            return inner._replace(notes=(*inner.notes, f"{label} has no passengers, and so no trains."))
+        grid = self._grid(zone)
+        traffic = Traffic(grid, self._peak.blank.network, inner.trains)
+        timing = _least_delay(grid, traffic.delays())
+        crowded = np.isinf(trains_to_go(timing.grid)[0][0])
+        if crowded:
+            timing = _least_delay(grid, np.zeros(len(grid.queue.slots)))
+        path = self._best_path(timing, zone, partial(self._problem.services.solve, budget=budget))
+        trains = [evolve(train, service=label) for train in timing.grid.trains(path, f"{label}-")]
+        trains, holds = traffic.place(trains)
+        notes = _notes(zone, label, trains, peak(timing.grid, "crews", path), crowded)
+        return Timed((*inner.trains, *trains), (*inner.holds, *holds), (*inner.notes, *notes))
+
+    def _best_path(self, timing: Timing, zone: Zone, solve: Solve) -> Ints:
+        if (path := timing.shortest_path(solve)) is None:
+            raise NoSolution("its time ran out before every zone was timed", "raise it", "time_limit")
+        timing, path = _within(timing, path, "crews", int(zone.metrics["crews_needed"]), solve)
+        if self._peak.settings.save_cars:
+            return _within(timing, path, "fleet", int(zone.metrics["cars_needed"]), solve)[1]
+        return path
+
+    def _grid(self, zone: Zone) -> Grid:
+        settings, blank = self._peak.settings, self._peak.blank
         service = Service(
             step=settings.step,
             span=self._problem.plan.span_of("step"),
             max_interval=settings.max_interval,
             interval_setting="frequency",
+            waits_for_cars=True,
         )
-        grid = lay_grid(
-            zone.pattern, zone.flows or [self._nobody(zone)], peak.blank.stock, peak.blank.network, service
-        )
-        track = _Track(grid, Occupancy(peak.blank.network), placed)
-        timing = _least_delay(grid, track.delays() if placed and peak.blank.network.has_headways else None)
-        path, crews = self._within_crews(timing, zone, budget)
-        trains, holds = track.place(
-            [evolve(train, service=name) for train in timing.grid.trains(path, f"{name}-")]
-        )
-        needed = zone.metrics["crews_needed"]
-        extra = (
-            f"The zone {zone.name} is timed for {plural(crews, 'crew')}: no timing with {number(needed)} was "
-            "found that seats everyone and keeps the frequency."
-        )
-        return Timed(trains, holds, [extra] if crews > needed else [])
+        return lay_grid(zone.pattern, zone.flows or [self._nobody(zone)], blank.stock, blank.network, service)
 
     def _nobody(self, zone: Zone) -> Flow:
         """A flow with no passengers, which makes a zone that has none keep its frequency through the peak."""
@@ -88,85 +113,38 @@ class Joiner:
         start, end = min(flow.start for flow in flows), max(flow.end for flow in flows)
         return Flow(train.origin, train.destination, 0, start, end, zone.pattern.arriving)
 
-    def _within_crews(self, timing: Timing, zone: Zone, budget: Budget) -> tuple[Ints, int]:
-        """The best path for the crews that the zone needs or, failing that, for as few more as will do."""
 
-        def solve(form: Form) -> Solution:
-            return self._problem.services.solve(form, budget)
-
-        free = timing.shortest_path(solve)
-        if free is None:
-            reason = f"the zones nearer the terminus leave the track no room for the trains of {zone.name}"
-            raise NoSolution(
-                reason, "ask for fewer zones or a lower frequency, or allow longer trains", "zones"
-            )
-        most = peak(timing.grid, "crews", free)
-        for crews in range(int(zone.metrics["crews_needed"]), most):
-            bound = Bound("crews", Sum(np.zeros(len(timing.grid.tails)), 0, {"crews": 1}), crews)
-            bounded = evolve(timing, bounds=(bound,))
-            form, path = lower_with_peaks(bounded, bounded.spaced_paths(solve))
-            values = solve(form).values
-            if (values := form.hint if values is None else values) is not None:
-                return path(values), crews
-        return free, most
-
-
-def _least_delay(grid: Grid, delays: Floats | None) -> Timing:
-    """Minimise the passengers' delay, with that of running slowly, in the slots whose `delays` are finite.
-
-    A train costs a trifle too, so that none runs for nothing.
-    """
-    cost = grid.queue.waiting(grid.tails, grid.heads) + _TRIFLE
-    if delays is None:
-        return Timing(grid, (Sum(cost, 0, {}),), ())
-    arcs = np.flatnonzero(np.isfinite(delays[grid.heads]))
-    grid = grid.only(arcs)
+def _least_delay(grid: Grid, delays: Floats) -> Timing:
+    """Minimise the passengers' delay, with that of running slowly, in the slots whose `delays` are finite."""
+    grid = grid.only(np.flatnonzero(np.isfinite(delays[grid.heads])))
     passengers = grid.queue.count[grid.heads] - grid.queue.count[grid.tails]
-    return Timing(grid, (Sum(cost[arcs] + passengers * delays[grid.heads] / MINUTE, 0, {}),), ())
+    cost = grid.queue.waiting(grid.tails, grid.heads) + passengers * delays[grid.heads] / MINUTE
+    return Timing(grid, (Sum(cost + _TRAIN_COST, 0, {}),), ())
 
 
-_TRIFLE = 1e-3
+def _within(timing: Timing, best: Ints, name: str, needed: int, solve: Solve) -> tuple[Timing, Ints]:
+    """The timing with a peak bound to what is needed, or to as little more as will do, and its best path."""
+
+    def capped(most: int) -> Timing:
+        bound = Bound(name, Sum(np.zeros(len(timing.grid.tails)), 0, {name: 1}), most)
+        return evolve(timing, bounds=(*timing.bounds, bound))
+
+    enough = peak(timing.grid, name, best)
+    for bounded in map(capped, range(needed, enough)):
+        form, path = lower_with_peaks(bounded, bounded.spaced_paths(solve))
+        found = solve(form).values
+        if (values := form.hint if found is None else found) is not None:
+            return bounded, path(values)
+    return capped(max(needed, enough)), best
 
 
-class _Track:
-    """The trains in service so far. For `arriving` passengers time runs backwards, so none is made late."""
-
-    def __init__(self, grid: Grid, occupancy: Occupancy, placed: Sequence[Train]) -> None:
-        self._grid, self._occupancy = grid, occupancy
-        self._arriving = grid.pattern.arriving
-        for train in placed:
-            if not train.empty:
-                occupancy.add(self._turned(train))
-
-    def delays(self) -> Floats:
-        """The seconds that each slot's train would lose; infinite if it would meet other passengers."""
-        grid, pattern = self._grid, self._grid.pattern
-        boarding = (
-            len(pattern.train.calls) - 1 - grid.trips.off.min() if self._arriving else grid.trips.on.max()
+def _notes(zone: Zone, label: str, trains: Sequence[Train], crews: int, crowded: bool) -> Iterator[str]:
+    if crews > (needed := zone.metrics["crews_needed"]):
+        yield (
+            f"{label} is timed for {plural(crews, 'crew')}, as no timing was found in which "
+            f"{number(needed)} seat everyone and keep the frequency."
         )
-        delays = np.full(len(grid.queue.slots), np.inf)
-        for slot in range(1, len(delays)):
-            wanted = self._turned(pattern.train.shifted(grid.departure(slot)))
-            held, _ = self._occupancy.earliest_path(wanted)
-            if (
-                held.calls[boarding].departure == wanted.calls[boarding].departure
-                and self._turned(held).departure >= 0
-            ):
-                delays[slot] = held.arrival - wanted.arrival
-        return delays
-
-    def place(self, trains: list[Train]) -> tuple[list[Train], list[Hold]]:
-        """Trains, each followed by its run back, as they are once those in service have clear paths."""
-        paths: dict[str, Train] = {}
-        holds: list[Hold] = []
-        pairs = list(zip(trains[::2], trains[1::2], strict=True))
-        for train, back in reversed(pairs) if self._arriving else pairs:
-            held, found = self._occupancy.earliest_path(self._turned(train))
-            self._occupancy.add(held)
-            paths[train.name] = clear = self._turned(held) if found else train
-            paths[back.name] = back.shifted(clear.arrival - train.arrival)
-            holds += found
-        return [paths[train.name] for train in trains], holds
-
-    def _turned(self, train: Train) -> Train:
-        return mirrored(train, 0, train.turn_time) if self._arriving else train
+    if crowded:
+        yield f"The inner zones leave {label} too few clear times, so its trains are held and may be uneven."
+    if lost := max(train.minutes for train in trains if not train.empty) - zone.pattern.train.minutes:
+        yield f"Trains of {label} lose up to {number(lost)} min behind others."

@@ -12,13 +12,13 @@ from railspec.plugin import Result
 from railspec.report import Axis, Block, Cell, Chart, Series, Table
 from railspec.units import MINUTE
 from railspec_plugins.kinds.departures.section import cumulative_chart
-from railspec_plugins.kinds.schedule.zones import Peak, Zone, total
+from railspec_plugins.kinds.schedule.zones import Peak, Zone, total, zone_label
 
 
 def section(result: Result) -> Iterator[Block]:
     peak, zones = result.details
     trains = [
-        [train for train in result.trains if train.service == f"Z{count}"]
+        [train for train in result.trains if train.service == zone_label(count)]
         for count in range(1, len(zones) + 1)
     ]
     yield _zone_table(result, zones, trains)
@@ -29,7 +29,7 @@ def section(result: Result) -> Iterator[Block]:
         if zone.flows:
             in_service = [train for train in own if not train.empty]
             yield cumulative_chart(
-                f"Demand and trains of Z{count}", result, zone.pattern, in_service, zone.flows
+                f"Demand and trains of {zone_label(count)}", result, zone.pattern, in_service, zone.flows
             )
 
 
@@ -44,7 +44,7 @@ def _zone_table(result: Result, zones: Sequence[Zone], trains: Sequence[Sequence
             len(own) // 2,
             cars,
         ]
-        rows.append([f"Z{count}", ", ".join(zone.stations), *figures])
+        rows.append([zone_label(count), ", ".join(zone.stations), *figures])
     passengers = sum(zone.passengers for zone in zones)
     rows.append(
         [

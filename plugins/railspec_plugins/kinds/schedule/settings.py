@@ -38,6 +38,9 @@ class Settings:
     load_factor: float = setting(
         PERCENTAGE.above_zero(), "The share of seats that `cars_needed` fills.", default=1
     )
+    save_cars: bool = setting(
+        FLAG, "Time each zone within the cars that it needs, as well as the crews.", default=False
+    )
     direction: Direction | None = setting(
         one_of("inbound", "outbound"), "To the terminus or from it; by default the busier.", default=None
     )

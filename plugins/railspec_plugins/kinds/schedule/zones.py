@@ -110,5 +110,10 @@ def total(zones: Sequence[Zone]) -> dict[str, float]:
     return {name: sum(zone.metrics[name] for zone in zones) for name in zones[0].metrics}
 
 
+def zone_label(count: int) -> str:
+    """The name of a zone's service, counting from 1 at the terminus."""
+    return f"Z{count}"
+
+
 def _round_up(value: float) -> int:
     return math.ceil(value - _ROUNDING)
