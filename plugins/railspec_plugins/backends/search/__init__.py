@@ -14,6 +14,7 @@ class Search(Backend):
     """Seeded simulated annealing, for any objective. It proves nothing."""
 
     forms = ("moves",)
+    rank = 40
     exact = False
 
     def solve(self, form: MoveForm, budget: Budget) -> Solution:

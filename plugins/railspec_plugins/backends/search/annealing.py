@@ -28,7 +28,7 @@ _TRIAL_SHARE = 0.05
 _LEGS = 300
 _LEG_EFFORT = 5e6
 _MEETINGS = 20
-_HOTTEST, _COLDEST = 0.3, 0.002
+_HOTTEST, _COLDEST = 0.3, 0.01
 """The share of moves for the worse that are taken, at the start of a long cooling and at the end of any."""
 
 

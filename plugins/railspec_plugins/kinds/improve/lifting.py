@@ -1,0 +1,102 @@
+"""From the kernel's times back to trains."""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import lru_cache
+from itertools import pairwise
+
+import numpy as np
+from attrs import evolve
+
+from railspec.ir import Call, Timetable, Train
+from railspec.plugin import Hold
+from railspec_plugins.kinds.improve.kernel.tables import KEEPS_SLACK, NONE, SHIFT, State
+from railspec_plugins.kinds.improve.start import Start
+
+
+class Lifter:
+    """Makes the timetable of a state. A train that is as it recently was is the same object."""
+
+    def __init__(self, start: Start) -> None:
+        self._start = start
+        self._train = lru_cache(4 * len(start.timetable.trains) + 1000)(self._make_train)
+
+    def timetable(self, state: State) -> Timetable:
+        table, times, stops = state.service.trains, state.service.times, state.service.stops
+        spans = zip(table.first.tolist(), (table.last + 1).tolist(), state.depot.cars.tolist(), strict=True)
+        return self._start.timetable.with_trains(
+            [
+                self._train(number, times[2 * first : 2 * end].tobytes(), stops[first:end].tobytes(), cars)
+                for number, (first, end, cars) in enumerate(spans)
+            ]
+        )
+
+    def _make_train(self, number: int, times: bytes, stops: bytes, cars: int) -> Train:
+        train = self._start.timetable.trains[number]
+        if train.name in self._start.fixed:
+            return train
+        pairs = np.frombuffer(times, np.int64).reshape(-1, 2).tolist()
+        calls = []
+        for call, (arrival, departure), stop in zip(train.calls, pairs, map(bool, stops), strict=True):
+            limits = (call.pick_up, call.set_down) if stop and call.stops else (True, True)
+            calls.append(Call(call.station, arrival, departure, call.km, stop, *limits))
+        return evolve(train, calls=tuple(calls), cars=cars)
+
+
+def find_holds(timetable: Timetable, state: State) -> tuple[Hold, ...]:
+    """The time that trains lose to the track, each put down to the train that last used it."""
+    uses: defaultdict[tuple[str, str], list[tuple[int, str]]] = defaultdict(list)
+    for train in timetable.trains:
+        for near, far in pairwise(train.calls):
+            section = timetable.network.sections.get((near.station, far.station))
+            uses[near.station, far.station].append((near.departure, train.name))
+            if section and section.single:
+                uses[far.station, near.station].append((far.arrival, train.name))
+    for use in uses.values():
+        use.sort()
+    holds = []
+    for number, train in enumerate(timetable.trains):
+        for event, seconds in _delays(state, number):
+            # Running slowly up to a station that it passes may be for the sake of the section beyond.
+            sections = [event // 2] if event % 2 else [event // 2 - 1, event // 2]
+            ahead = [
+                use[at]
+                for near, far in (
+                    train.calls[index : index + 2] for index in sections if index + 1 < len(train.calls)
+                )
+                for use in [uses[near.station, far.station]]
+                for end in [bisect_right(use, (near.departure + 1, ""))]
+                for at in range(max(0, end - 2), end)
+                if use[at][1] != train.name
+            ]
+            how = "later start" if event == 1 else "longer dwell" if event % 2 else "slower running"
+            if ahead:
+                holds.append(Hold(train.name, train.calls[event // 2].station, seconds, how, max(ahead)[1]))
+    return tuple(holds)
+
+
+def _delays(state: State, number: int) -> Iterator[tuple[int, int]]:
+    """The events of a train that are later than its decisions and its earlier events make them."""
+    service, train = state.service, state.service.trains[number]
+    if train.fixed or state.track.margin == NONE:
+        return
+    events = slice(2 * train.first, 2 * train.last + 2)
+    times, given, calls = (
+        service.times[events],
+        service.given[events],
+        service.calls[train.first : train.last + 1],
+    )
+    shift = service.values[train.values + SHIFT] * service.step
+    if train.leader != NONE:
+        arrives = 2 * service.trains[train.leader].last
+        shift = service.times[arrives] - service.given[arrives]
+    least = np.column_stack(
+        [calls.run, calls.stop_time * service.stops[train.first : train.last + 1]]
+    ).ravel()
+    free = np.concatenate([[given[0] + shift] * 2, (times[:-1] + least[1:])[1:]])
+    if service.values[train.values + KEEPS_SLACK]:
+        free = np.maximum(free, given + shift)
+    yield from ((event, int(late)) for event, late in enumerate(times - free) if late > 0 and event)

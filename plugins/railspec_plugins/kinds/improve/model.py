@@ -1,0 +1,131 @@
+"""Lowers an `improve` plan to the moves form."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from functools import partial
+from itertools import islice, pairwise, product
+
+import numpy as np
+from attrs import evolve
+
+from railspec.forms import Ints, MoveForm, close
+from railspec.plugin import Draft, Fidelity, Model, Problem
+from railspec_plugins.kinds.improve import Settings
+from railspec_plugins.kinds.improve.kernel import walk
+from railspec_plugins.kinds.improve.kernel.tables import Choices, State
+from railspec_plugins.kinds.improve.lifting import find_holds
+from railspec_plugins.kinds.improve.scoring import Scorer, lower_bounds
+from railspec_plugins.kinds.improve.start import make_start
+from railspec_plugins.kinds.improve.state import goals_of, is_known, make_state, set_guards, with_slack
+from railspec_plugins.kinds.improve.walker import Kernel, TimetableWalker
+
+_INTERPRETED_CALLS = 1500
+"""So many calls, over all the candidates that are scored, take about as long as numba does to load."""
+_SCORED_ANYWAY = 10
+_LITTLE_EFFORT = 2e7
+"""About a second's work."""
+_TRIES = 10
+
+
+def make_model(problem: Problem[Settings]) -> Model:
+    settings, start = problem.settings, make_start(problem)
+    state = make_state(problem, start)
+    count = math.prod((state.choices.most - state.choices.least + 1).tolist())
+    compiled = (count + _SCORED_ANYWAY) * len(state.service.calls) > _INTERPRETED_CALLS
+    kernel = _compiled_kernel() if compiled else walk.walk
+    state = set_guards(state, settings, kernel)
+    scorer = Scorer(problem, start, TimetableWalker(state, kernel))
+    form = MoveForm(
+        min(state.service.values, with_slack(state), key=scorer.known_score),
+        scorer.known_score,
+        partial(_neighbour, scorer.walker),
+        partial(_candidates, state.choices),
+        count,
+        scorer.known_effort,
+        lower_bounds(state),
+        settings.seed,
+        settings.steps,
+        partial(TimetableWalker, state, kernel) if compiled and count > 1 else None,
+    )
+    if scorer.unknown:
+        form = _with_every_term(form, problem, scorer, state)
+
+    def lift(values: Ints) -> Draft:
+        # The report sets the answer beside the start, both as it is given and as the lines time it.
+        details = start.timetable, scorer.timetable(state.service.values)
+        timetable = scorer.timetable(_tidied(values, form, state))
+        holds = find_holds(timetable, scorer.walker.state)
+        return Draft(timetable, start.fixed, holds=holds, notes=start.notes, details=details)
+
+    return Model(form, lift, Fidelity.EXACT)
+
+
+def _compiled_kernel() -> Kernel:
+    from railspec_plugins.kinds.improve.kernel import compiled
+
+    return compiled.walk
+
+
+def _with_every_term(known: MoveForm, problem: Problem[Settings], scorer: Scorer, state: State) -> MoveForm:
+    """The form with a plugin's objectives. They are slow, so the kernel first does what it can alone."""
+    assert known.bound is not None and known.count
+    goals = zip(known.bound, goals_of(problem), strict=True)
+    bound = tuple(least if all(map(is_known, goal.terms)) else None for least, goal in goals)
+    form = evolve(known, score=scorer.score, effort=scorer.effort, bound=bound, walker=None)
+    if known.count < _LITTLE_EFFORT / form.effort:
+        return form
+    found = problem.services.solve(known, problem.budget.share(0.3)).values
+    if found is None:
+        return form
+    return evolve(form, start=min(known.start, _tidied(found, known, state), key=scorer.score))
+
+
+def _neighbour(walker: TimetableWalker, values: Ints, random: np.random.Generator) -> Ints:
+    """The first move that changes anything; mostly, one that the kernel finds to break no more rules."""
+    rules = (np.arange(len(walker.levels)) < walker.state.costs.rules).astype(float)
+    walker.place(values)
+    allowances = [0.0] * _TRIES * (random.random() < 0.8) + [math.inf] * _TRIES
+    for allowance in allowances if len(walker.state.choices.movable) else ():
+        walker.walk(rules, np.zeros_like(rules), np.array([allowance]), int(random.integers(2**31)))
+        if (walker.values != values).any():
+            break
+    return walker.values
+
+
+def _candidates(choices: Choices) -> Iterator[Ints]:
+    free = np.flatnonzero(choices.least < choices.most)
+    for choice in product(*(range(choices.least[at], choices.most[at] + 1) for at in free)):
+        values = choices.least.copy()
+        values[free] = choice
+        yield values
+
+
+def _tidied(values: Ints, form: MoveForm, state: State) -> Ints:
+    """A candidate with the same score, less the changes that gain nothing."""
+    goals, tidy = form.score(values).goals, values.copy()
+    for trial in islice(_undoings(tidy, state), int(_LITTLE_EFFORT / form.effort)):
+        score = form.score(trial)
+        if score.violation == 0 and all(map(close, score.goals, goals)):
+            tidy[:] = trial
+    return tidy
+
+
+def _undoings(values: Ints, state: State) -> Iterator[Ints]:
+    """Candidates nearer the start than `values`, which the caller may update. Whole units come first."""
+    plain = state.service.values
+    units = list(pairwise([*np.unique(state.service.trains.values), len(plain)]))
+    before = None
+    while not np.array_equal(before, values):  # type: ignore[arg-type]
+        before = values.copy()
+        for first, end in units:
+            if (values[first:end] != plain[first:end]).any():
+                yield np.concatenate([values[:first], plain[first:end], values[end:]])
+        for at in np.flatnonzero(values != plain):
+            change = values[at] - plain[at]
+            for undone in dict.fromkeys((change, int(change / 2) or change, np.sign(change))):
+                if values[at] - plain[at] == change:
+                    trial = values.copy()
+                    trial[at] -= undone
+                    yield trial
