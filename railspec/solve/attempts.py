@@ -31,17 +31,11 @@ class Outcome:
 def attempt(job: Job) -> Outcome:
     if job.plan.backend == POLICY:
         return _by_policy(job)
-    return follow(job, choose_route(job))
-
-
-def follow(job: Job, route: Route) -> Outcome:
-    """Solve by one route, and mend what holding spoils."""
+    route = choose_route(job)
     solution, outcome = _solve(job, route)
-    if not (outcome.finished and outcome.finished.held and _spoilt(outcome.finished, solution)):
-        return outcome
-    outcome = _avoiding_holds(job, route, solution, outcome)
-    assert outcome.finished
-    if _spoilt(outcome.finished, solution) and not job.problem.budget.expired:
+    if outcome.finished and outcome.finished.draft.holds and _spoilt(outcome.finished, solution):
+        outcome = _avoiding_holds(job, route, solution, outcome)
+    if outcome.finished and _spoilt(outcome.finished, solution) and not job.problem.budget.expired:
         return _by_scoring(job, outcome)
     return outcome
 
@@ -76,7 +70,8 @@ def _solve(job: Job, route: Route) -> tuple[Solution, Outcome]:
 
 
 def _spoilt(finished: Finished, solution: Solution) -> bool:
-    return bool(finished.broken) or better(solution.objective, finished.goals)
+    """Whether it breaks a requirement, or its held trains make it worse than was claimed."""
+    return bool(finished.broken or (finished.draft.holds and better(solution.objective, finished.goals)))
 
 
 def _avoiding_holds(job: Job, route: Route, first: Solution, best: Outcome) -> Outcome:

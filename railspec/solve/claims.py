@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
+from operator import or_
 
 from railspec.diagnostics import Diagnostic, SpecError
 from railspec.forms import Solution, close
@@ -33,7 +34,12 @@ def verify_claims(job: Job, route: Route, solution: Solution, finished: Finished
     if solution.bound and beats_bound(goals, solution.bound) and not finished.lifted.holds:
         faults.append(f"the timetable measures {listed(goals)}, which is below the bound claimed for it")
     if fidelity is Fidelity.EXACT:
-        if not all(map(close, goals, solution.objective)):
+        # Short of the optimum, a variable that stands for a maximum may have slack, and so overstate a goal.
+        excused = [
+            solution.status != "optimal" and value < claim
+            for value, claim in zip(goals, solution.objective, strict=True)
+        ]
+        if not all(map(or_, excused, map(close, goals, solution.objective))):
             faults.append(
                 f"the objective was claimed as {listed(solution.objective)}, but measures {listed(goals)}"
             )
