@@ -51,11 +51,14 @@ class Occupancy:
 
     def earliest_start(self, train: Train, later: int = 0) -> int:
         """The first departure, at least `later` seconds after its own, at which the train as a whole fits."""
-        route, times = self._track.route(train), _times(train)
-        rigid = Route(route.claims, (0,) * len(times))
-        delays = [later] * len(times)
-        _clear(rigid, times, delays, {})
-        return train.departure + delays[0]
+        claims, times = self._track.route(train).claims, _times(train)
+        tried = later - 1
+        while later > tried:
+            tried = later
+            for lane, enter, leave, before, after in claims:
+                while obstacle := lane.obstacle(times[enter] + later, times[leave] + later, before, after):
+                    later = max(obstacle.enter - times[enter], obstacle.leave - times[leave])
+        return train.departure + later
 
     def earliest_path(self, train: Train, after: Train | None = None) -> tuple[Train, tuple[Hold, ...]]:
         """The train on its clear path that is earliest at every station, and the holds that put it there.

@@ -1,4 +1,4 @@
-"""Sone's chart (1994, section 1): the stations evenly spaced in order, against the time lost to a non-stop train."""
+"""Sone's chart (1994, section 1): the stations in order, against the time lost to a non-stop train."""
 
 from __future__ import annotations
 
@@ -21,15 +21,16 @@ def loss_chart(title: str, stations: Sequence[str], trains: Sequence[Train], net
     zero = min(call.arrival - reach[place] for train in trains for call, place in _placed(train, stations))
     series = []
     for train in trains:
-        points, dots = [], []
+        points: list[tuple[float, float]] = []
+        dots = []
         for call, place in _placed(train, stations):
             come, go = ((time - zero - reach[place]) / MINUTE for time in (call.arrival, call.departure))
             points += dict.fromkeys([(place, come), (place, go)])
             dots += [(place, come)] * call.stops
         series.append(Series(train.name, points, dots=dots))
     caption = (
-        "A train's line is level where it runs non-stop, and rises where it stops or is held. Dots are stops. "
-        "The gap between two lines is the time between the trains."
+        "A train's line is level where it runs non-stop, and rises where it stops or is held. "
+        "Dots are stops. The gap between two lines is the time between the trains."
     )
     return Chart(title, Axis("Station", categories=stations), Axis("Minutes lost"), series, caption=caption)
 

@@ -41,12 +41,13 @@ class Corridor:
     """
 
     def __init__(self, cycles: Sequence[Cycle], trains: Range[int], blank: Timetable) -> None:
-        self.cycles, self.trains, self.stock = cycles, trains, blank.stock
+        self.cycles, self.stock = cycles, blank.stock
         places: dict[str, tuple[int, int, int]] = {}
         for branch, cycle in enumerate(cycles):
             for position, name in enumerate(cycle.line.names):
                 places.setdefault(name, (cycle.line.run_time(0, position), position, branch))
         self.names = sorted(places, key=places.__getitem__)
+        self.trains = Range(trains.first, max(trains.first, min(trains.last, len(self.stations))))
         self.positions = [places[name][1] for name in self.names]
         self.branch = np.array([places[name][2] for name in self.names])
         index = {name: station for station, name in enumerate(self.names)}
@@ -159,8 +160,8 @@ class Corridor:
         busiest = int(self.alighting.argmax())
         if self.stock and (cars := self.stock.cars_for(self.alighting[busiest])) > self.most_cars:
             raise NoSolution(
-                f"the {number(self.alighting[busiest])} passengers of {self.names[busiest]} ride one train, which "
-                f"would need {cars} cars; the stock allows {self.most_cars}",
+                f"the {number(self.alighting[busiest])} passengers of {self.names[busiest]} ride one train, "
+                f"which would need {cars} cars; the stock allows {self.most_cars}",
                 "allow longer trains, or run cycles more often",
                 "stock",
             )

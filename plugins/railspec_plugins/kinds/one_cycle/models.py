@@ -13,8 +13,7 @@ from railspec.ir import Line, Timetable, Train
 from railspec.planning import Occupancy, path_trains
 from railspec.plugin import Declined, Draft, Fidelity, Model, Problem
 from railspec.units import MINUTE, duration, number
-from railspec_plugins.kinds.cycle_trains import Load, cycles_demand
-from railspec_plugins.kinds.cycle_trains import _free_names as free_names
+from railspec_plugins.kinds.cycle_trains import Load, cycles_demand, free_names
 from railspec_plugins.kinds.one_cycle.corridor import Corridor, last_of
 from railspec_plugins.kinds.one_cycle.prices import PASSENGER, Sharing, beyond_sums
 
@@ -88,9 +87,7 @@ def _lift(
     )
     notes = []
     if (every := corridor.cycles[0].every) and every < cycle_time:
-        notes.append(
-            f"These trains can repeat every {duration(cycle_time)} at best; every {duration(every)}, some would be held."
-        )
+        notes.append(f"These trains need {duration(cycle_time)} between cycles, not {duration(every)}.")
     if problem.goals and (best := unconfined()):
         notes.append(_advice(problem, corridor, best, sharing.form.evaluate(values)))
     return Draft(
@@ -112,15 +109,14 @@ def least_cycle_time(timetable: Timetable, least: int) -> int:
     trains = timetable.trains
     occupancy = Occupancy(timetable.network, trains)
     span = max(train.arrival for train in trains) - min(train.departure for train in trains) + least
-    interval, ahead = least, 1
-    while ahead * interval < span:
-        later = ahead * interval
-        blocked = next((train for train in trains if not occupancy.fits(train, later)), None)
-        if blocked is None:
+    interval, tried = least, 0
+    while interval > tried:
+        tried, ahead = interval, 1
+        while ahead * interval < span:
+            for train in trains:
+                clear = occupancy.earliest_start(train, ahead * interval) - train.departure
+                interval = -(-clear // ahead)
             ahead += 1
-        else:
-            clear = occupancy.earliest_start(blocked, later) - blocked.departure
-            interval, ahead = -(-clear // ahead), 1
     return interval
 
 
@@ -148,7 +144,6 @@ def _advice(problem: Problem[Any], corridor: Corridor, best: Unconfined, goals: 
         for goal, then, now in zip(problem.plan.goals, best.goals, goals, strict=False)
         if (sign := -1 if goal.maximize else 1) and number(then) != number(now)
     ]
-    return (
-        f"If every station had a turnback, trains would turn at {', '.join(corridor.names[end] for end in best.ends)}. "
-        f"With turnbacks built at {', '.join(new)}, {' and '.join(changes) or 'the plan would be a little better'}."
-    )
+    ends = ", ".join(corridor.names[end] for end in best.ends)
+    gain = " and ".join(changes) or "the plan would be a little better"
+    return f"With turnbacks built at {', '.join(new)}, trains would turn at {ends}, and {gain}."

@@ -68,7 +68,7 @@ def stage_sharing(problem: Problem[Any], corridor: Corridor, choices: Choices) -
     def name(arc: int) -> str:
         return f"train_{arc}_serving_" + "_".join(map(str, corridor.members(graph.shares[picks[arc]])))
 
-    form = stage_form(problem, nodes, tails, heads, costs, name, tuple(corridor.trains))
+    form = stage_form(problem, nodes, tails, heads, costs, name, corridor.trains)
     return Sharing(form, lambda path: [graph.shares[pick] for pick in picks[path[::-1]]])
 
 
@@ -126,9 +126,8 @@ def _by_rank(
     Gives the number of nodes and, for each new arc, its old arc, its tail, its head and its train's rank.
     """
     possible = np.array([[count >> rank & 1 for rank in range(most)] for count in counts], bool)
-    possible[1:-1, -1] = False
     arcs, ranks = np.nonzero(possible[heads])
-    keep = (tails[arcs] == 0) | (ranks < most - 2)
+    keep = (tails[arcs] == 0) | (ranks < most - 1)
     arcs, ranks = arcs[keep], ranks[keep]
     old_tails = np.where(tails[arcs] == 0, 0, tails[arcs] * most + ranks + 1)
     used, numbers = np.unique([old_tails, heads[arcs] * most + ranks], return_inverse=True)

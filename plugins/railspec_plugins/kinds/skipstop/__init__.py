@@ -18,7 +18,7 @@ class SkipStop(Kind[Settings]):
     """Shares out the small stations among a cycle of equally fast trains."""
 
     settings = Settings
-    backends = ("enumeration", "ilp")
+    backends = ("ilp", "enumeration")
     default_goals = ("unconnected_pairs",)
     metrics: ClassVar = {
         "unconnected_pairs": Metric("Pairs of small stations in one segment that have no direct train."),

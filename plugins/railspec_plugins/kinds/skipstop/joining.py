@@ -1,7 +1,7 @@
 """Puts the trains of each segment in order, which also joins them to those of the other segments.
 
-The order changes no pair's connection within a segment. It is chosen for the fewest passengers who must
-change trains, then for the fewest of those who wait for the next cycle, and then for even spacing.
+The order changes no pair's connection within a segment. It is chosen to fit the cycle time, then for the
+fewest passengers who must change trains, the fewest of those who wait for the next cycle, and even spacing.
 """
 
 from __future__ import annotations
@@ -13,17 +13,18 @@ from typing import Any
 
 import numpy as np
 
-from railspec.forms import Ints, MoveForm, Score
+from railspec.forms import Budget, Ints, MoveForm, Score
 from railspec.plugin import Problem
-from railspec_plugins.kinds.skipstop.bits import Schedule, members, spacing
+from railspec_plugins.kinds.skipstop.bits import Schedule, spacing
 from railspec_plugins.kinds.skipstop.service import Service
 
 _ORDERS_TO_LIST = 6_000
 _STEPS_OF_A_SEARCH = 4_000
+_LEAST_SECONDS = 1
 
 
 def arranged(schedule: Schedule, service: Service, problem: Problem[Any], *, keep_spacing: bool) -> Schedule:
-    """The same patterns in the best order found. To `keep_spacing`, a cycle is only turned round or reversed."""
+    """The patterns in the best order found. To `keep_spacing`, a cycle is only rotated or reversed."""
     trains, everything = len(schedule[0]), range(len(schedule))
     orders = 2 * trains if keep_spacing else math.factorial(trains)
     if orders ** len(schedule) <= _ORDERS_TO_LIST:
@@ -31,10 +32,16 @@ def arranged(schedule: Schedule, service: Service, problem: Problem[Any], *, kee
     else:
         # Each segment is joined to those before it, and then all but the last may yet suit those after.
         rounds = [(range(index, index + 1), range(index + 1)) for index in everything]
-        rounds += [(range(index, index + 1), everything) for index in everything[:-1] if service.crossing]
+        rounds += [
+            (range(index, index + 1), everything)
+            for index in everything[:-1]
+            if service.crossing or service.timing.pressed
+        ]
+    # Each round is short, and worth making even if choosing the patterns took all the time.
+    budget = Budget(max(problem.budget.remaining, _LEAST_SECONDS), interrupted=problem.budget.interrupted)
     for moving, counted in rounds:
         orders_of = _Orders(schedule, service, moving, counted, keep_spacing)
-        solution = problem.services.solve(orders_of.form(orders ** len(moving)), problem.budget)
+        solution = problem.services.solve(orders_of.form(orders ** len(moving)), budget)
         schedule = schedule if solution.values is None else orders_of.schedule(solution.values)
     return schedule
 
@@ -62,12 +69,11 @@ class _Orders:
             (*pair, riders) for pair, riders in service.trips.items() if positions.issuperset(pair)
         ]
         self._stops = [
-            [[service.segments[index].small[at] for at in members(pattern)] for pattern in schedule[index]]
-            for index in moving
+            [service.segments[index].positions(pattern) for pattern in schedule[index]] for index in moving
         ]
         self._moved = [position for index in moving for position in service.segments[index].small]
         # With no passengers to suit, any train may as well be the first.
-        self._rooted = not self._trips and not keep_spacing
+        self._rooted = not (self._trips or keep_spacing or service.timing.pressed)
 
     def form(self, orders: int) -> MoveForm:
         start = np.tile(np.arange(self._trains), len(self._moving))
@@ -122,4 +128,6 @@ class _Orders:
             if not first & second:
                 changing += riders
                 waiting += riders * (first & -first > second)
-        return Score(0, (changing, waiting, sum(spacing(columns[at], self._trains) for at in self._moved)))
+        overrun = self._service.timing.overrun(self.schedule(values)) if self._service.timing.pressed else 0
+        uneven = sum(spacing(columns[at], self._trains) for at in self._moved)
+        return Score(0, (overrun, changing, waiting, uneven))

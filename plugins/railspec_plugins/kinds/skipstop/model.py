@@ -4,12 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from math import comb
+from itertools import chain
 from typing import NamedTuple
+
+import numpy as np
+from attrs import evolve
 
 from railspec import limits
 from railspec.forms import Ints, LinearBuilder, LinearForm
-from railspec.plugin import Cost, Declined, Draft, Fidelity, Model, Problem
+from railspec.plugin import Cost, Declined, Draft, Fidelity, Model, NoSolution, Problem
 from railspec_plugins.kinds.plain_objectives import PLAIN
 from railspec_plugins.kinds.skipstop.bits import Schedule, spacing, transposed, unconnected
 from railspec_plugins.kinds.skipstop.joining import arranged
@@ -17,9 +20,6 @@ from railspec_plugins.kinds.skipstop.needs import needs_of, possible_counts
 from railspec_plugins.kinds.skipstop.service import Service
 from railspec_plugins.kinds.skipstop.settings import Settings
 from railspec_plugins.kinds.skipstop.views import Part, Rates, by_station, by_train, weights_by_station
-
-# Past so many sets of patterns, enumeration has no chance, and an integer solver does better with counts.
-_SETS_WORTH_LISTING = 10**8
 
 
 class _Program(NamedTuple):
@@ -42,15 +42,17 @@ class _Task(NamedTuple):
 
 def models(problem: Problem[Settings]) -> Iterator[Model | Declined]:
     service = Service(problem)
+    service.timing.insist_on_time()
     if reason := _beyond_rates(problem, service):
         yield Declined("linear", reason)
         return
+    _insist_on_journeys(problem, service)
     task = _task(problem, service)
     if task.spaced and max(map(weights_by_station, task.parts)) > limits.SKIPSTOP_WEIGHTS:
         if not _spacing_only_breaks_ties(problem):
             yield Declined("linear", "there are too many ways to space the stops round the cycle")
             return
-        # Spacing is never below zero, so a form without it still bounds it; the trains are put in order after.
+        # Spacing is never below zero, so a form without it still bounds it. Joining then evens it out.
         parts = [part._replace(rates=tuple(r._replace(spacing=0) for r in part.rates)) for part in task.parts]
         task = task._replace(parts=parts)
     opaque = any(cost.beyond(PLAIN, ("kind",)) for cost in problem.costs)
@@ -86,13 +88,27 @@ def _beyond_rates(problem: Problem[Settings], service: Service) -> str | None:
     if reason := problem.beyond("unconnected_pairs", "stop_spacing", "trains_per_cycle"):
         return reason
     for term in (term for cost in problem.costs for term in cost.terms if term.sort == "train"):
-        if service.may_repeat and term.weight < 0:
+        if term.weight < 0 and (service.measured or len(set(problem.settings.departs)) > 1):
             return f"{term.name} depends on how often the cycle runs"
         # Only ilp is better served by an estimate than by having whole timetables measured.
-        sized = term.name == "car_distance" and service.demand and problem.blank.stock
+        sized = term.name == "car_distance" and service.measured and problem.blank.stock
         if (sized or term.name not in PLAIN) and problem.plan.backend != "ilp":
             return f"the objective {term.name!r} may depend on the trains' times and loads"
     return None
+
+
+def _insist_on_journeys(problem: Problem[Settings], service: Service) -> None:
+    """Raise NoSolution if some segment has no patterns that give all its passengers a journey."""
+    for segment, needs in zip(service.segments, needs_of(problem.settings, service.trips), strict=True):
+        if needs.direct:
+            task = _Task([Part("segment", needs, ())], possible_counts([needs]), ())
+            form = _all_at_once(problem, task).form
+            if problem.services.solve(form, problem.budget.share(0.1)).status == "infeasible":
+                raise NoSolution(
+                    f"no patterns give every passenger between {segment.name} a journey",
+                    "run more trains, raise stops_per_train, or leave stops_per_station free",
+                    "stops_per_train",
+                )
 
 
 def _spacing_only_breaks_ties(problem: Problem[Settings]) -> bool:
@@ -108,14 +124,16 @@ def _task(problem: Problem[Settings], service: Service) -> _Task:
         if not limit.cost.beyond(["unconnected_pairs"], ())
         and 0 <= limit.upper < limit.cost.weight("unconnected_pairs")
     ]
-    needs = needs_of(settings, service.trips, all_pairs=bool(connecting))
+    needs = [asked.all_connected() if connecting else asked for asked in needs_of(settings, service.trips)]
     # With no count that fits, any one gives a form without a solution, and the requirement is then named.
     counts = possible_counts(needs) or [needs[0].quotas[0][0]]
     kept = [limit for limit in problem.limits if limit not in connecting]
     costs = [*problem.goals, *(limit.cost for limit in kept)]
 
     def rates(cost: Cost, small: Sequence[int]) -> Rates:
-        stops = tuple(round(service.cost(cost, [at]) - service.cost(cost, []), 12) for at in small)
+        stops = tuple(
+            round(service.timing.cost(cost, [at]) - service.timing.cost(cost, []), 12) for at in small
+        )
         return Rates(cost.weight("unconnected_pairs"), cost.weight("stop_spacing"), stops)
 
     parts = [
@@ -124,18 +142,19 @@ def _task(problem: Problem[Settings], service: Service) -> _Task:
         )
         for index, (segment, asked) in enumerate(zip(settings.segments, needs, strict=True))
     ]
-    per_train = [cost.weight("trains_per_cycle") + service.cost(cost, []) for cost in costs]
+    per_train = [cost.weight("trains_per_cycle") + service.timing.cost(cost, []) for cost in costs]
     return _Task(parts, counts, per_train, [(limit.name, limit.upper) for limit in kept])
 
 
 def _all_at_once(problem: Problem[Settings], task: _Task, *, ordered: bool = False) -> _Program:
+    starts: Schedule = ()
+    if task.spaced and not task.bounds:
+        parts, starts = zip(*(_head_start(problem, part) for part in task.parts), strict=True)
+        task = task._replace(parts=parts)
     builder = LinearBuilder()
     running = dict(zip(task.counts, builder.choose_one("trains", map(str, task.counts)), strict=True))
-    sets = 1
-    for part in task.parts:
-        sets *= comb(comb(part.needs.size, part.needs.stops) + max(running), max(running))
-    backend = problem.plan.backend
-    counted = not ordered and (backend != "enumeration" if backend else sets > _SETS_WORTH_LISTING)
+    # Counts have no symmetry to trouble an integer solver; enumeration gets round it by the groups' family.
+    counted = not ordered and problem.plan.backend != "enumeration"
     views = [
         by_station(builder, part)
         if task.spaced
@@ -146,9 +165,40 @@ def _all_at_once(problem: Problem[Settings], task: _Task, *, ordered: bool = Fal
     for part, view in zip(task.parts, views, strict=True):
         for terms, rates in zip(sums, part.rates, strict=True):
             terms += view.cost(rates)
-    return _Program(
-        _with_costs(builder, task, sums), lambda values: tuple(view.patterns(values) for view in views)
-    )
+    form = _with_costs(builder, task, sums)
+    if starts and all(starts):
+        hint = np.zeros(len(form.lower), np.int64)
+        hint[
+            [
+                *running.values(),
+                *chain(*(view.ones(start) for view, start in zip(views, starts, strict=True))),
+            ]
+        ] = 1
+        form = evolve(form, hint=hint)
+    return _Program(form, lambda values: tuple(view.patterns(values) for view in views))
+
+
+def _head_start(problem: Problem[Settings], part: Part) -> tuple[Part, tuple[int, ...]]:
+    """Where pairs come before spacing, connect them first in the view by train, which does that far better.
+
+    Gives the patterns to start from and, if they connect every pair, the part with that as a need.
+    """
+    first = next((rates for rates in part.rates if rates.matters), None)
+    if not first or first.spacing:
+        return part, ()
+    ((trains, _),) = part.needs.quotas
+    program = _all_at_once(problem, _Task([part._replace(rates=(first,))], [trains], [0]))
+    values = problem.services.solve(program.form, problem.budget.share(0.3)).values
+    if values is None:
+        return part, ()
+    (patterns,) = program.schedule(values)
+    if (
+        first.pair > 0
+        and len(set(first.stops)) == 1
+        and not unconnected(transposed(patterns, part.needs.size))
+    ):
+        part = part._replace(needs=part.needs.all_connected())
+    return part, patterns
 
 
 def _with_costs(builder: LinearBuilder, task: _Task, sums: Sequence[list[tuple[int, float]]]) -> LinearForm:
@@ -161,7 +211,7 @@ def _with_costs(builder: LinearBuilder, task: _Task, sums: Sequence[list[tuple[i
 
 
 def _aims(task: _Task) -> list[int] | None:
-    """The costs by which each segment can be planned alone; None if a requirement ties the segments together."""
+    """The costs by which each segment can be planned alone; None if a requirement ties them together."""
     by_cost = list(zip(*(part.rates for part in task.parts), strict=True))
     aims = [index for index, rates in enumerate(by_cost) if any(of_part.matters for of_part in rates)]
     if not aims or aims[-1] < len(by_cost) - len(task.bounds):

@@ -34,51 +34,48 @@ class Needs(NamedTuple):
         all_or_none = len(self.direct) in (0, self.size * (self.size - 1) // 2)
         return all_or_none and all(len(set(quota)) == 1 for _, quota in self.quotas)
 
+    def all_connected(self) -> Needs:
+        """The same segment, with a direct train for every pair."""
+        direct = frozenset(combinations(range(self.size), 2))
+        least = _least_stops(self.size, self.stops, direct)[0]
+        quotas = ((n, tuple(Range(max(q.first, least), q.last) for q in quota)) for n, quota in self.quotas)
+        return self._replace(direct=direct, quotas=tuple(quotas))
+
     def with_trains(self, counts: Iterable[int]) -> Needs:
         quotas = dict(self.quotas)
         return self._replace(quotas=tuple((trains, quotas[trains]) for trains in counts))
 
 
-def carried(settings: Settings, demand: Demand | None) -> tuple[Demand | None, Counter[Pair]]:
+def carried(settings: Settings, demand: Demand | None) -> tuple[Demand | None, dict[Pair, float]]:
     """The part of a demand that goes the trains' way, and its passengers between each two positions."""
     names, route = settings.line.names, settings.route
     origins = {names[position]: position for position in reversed(route)}
     destinations = {names[position]: position for position in route}
-    flows, trips = [], Counter[Pair]()
+    flows = []
+    trips: dict[Pair, float] = {}
     for flow in demand.flows if demand else ():
         origin, destination = origins.get(flow.origin), destinations.get(flow.destination)
-        if (
-            origin is not None
-            and destination is not None
-            and (destination - origin) * route.step > 0 < flow.passengers
-        ):
+        if origin is None or destination is None or not flow.passengers:
+            continue
+        if route.index(origin) < route.index(destination):
             flows.append(flow)
-            trips[origin, destination] += flow.passengers  # type: ignore[assignment]
+            trips[origin, destination] = trips.get((origin, destination), 0) + flow.passengers
     return demand and evolve(demand, flows=tuple(flows)), trips
 
 
-def needs_of(settings: Settings, trips: Mapping[Pair, float], all_pairs: bool) -> list[Needs]:
-    """Each segment's needs, with `all_pairs` connected if so asked. Raises NoSolution if no count of trains fits."""
-    segments, counts = settings.segments, range(settings.trains.first, settings.trains.last + 1)
-    everywhere, needs = list(counts), []
-    for segment in segments:
-        size, direct = len(segment.small), _direct_pairs(segment, trips)
-        usage = [
-            sum(riders for pair, riders in trips.items() if position in pair) for position in segment.small
-        ]
-        least = _least_stops(segment, direct)
-        quotas = {trains: _quota(settings, segment, trains, least, usage) for trains in everywhere}
-        everywhere = [trains for trains in everywhere if _possible(quotas[trains], trains * segment.stops)]
-        if not everywhere:
+def needs_of(settings: Settings, trips: Mapping[Pair, float]) -> list[Needs]:
+    """Each segment's needs. Raises NoSolution if no number of trains can make the stops."""
+    counts: Sequence[int] = range(settings.trains.first, settings.trains.last + 1)
+    needs = []
+    for segment in settings.segments:
+        direct = _direct_pairs(segment, trips)
+        usage = [sum(riders for pair, riders in trips.items() if at in pair) for at in segment.small]
+        least = _least_stops(len(segment.small), segment.stops, direct)
+        quotas = tuple((trains, _quota(settings, segment, trains, least, usage)) for trains in counts)
+        needs.append(Needs(len(segment.small), segment.stops, direct, quotas))
+        if not (counts := possible_counts(needs)):
             raise _no_count_fits(settings, segment, least)
-        if all_pairs:
-            direct = frozenset(combinations(range(size), 2))
-            least = _least_stops(segment, direct)
-            quotas = {
-                n: tuple(Range(max(q.first, least[0]), q.last) for q in quota) for n, quota in quotas.items()
-            }
-        needs.append(Needs(size, segment.stops, direct, tuple(quotas.items())))
-    return [segment.with_trains(everywhere) for segment in needs]
+    return [segment.with_trains(counts) for segment in needs]
 
 
 def possible_counts(needs: Sequence[Needs]) -> list[int]:
@@ -100,12 +97,10 @@ def _direct_pairs(segment: Segment, trips: Mapping[Pair, float]) -> frozenset[Pa
     return frozenset(direct)
 
 
-def _least_stops(segment: Segment, direct: frozenset[Pair]) -> list[int]:
+def _least_stops(size: int, stops: int, direct: frozenset[Pair]) -> list[int]:
     """A station needs a stop, and each of its stops connects it with only so many others."""
     partners = Counter(station for pair in direct for station in pair)
-    return [
-        max(1, -(-partners[station] // max(1, segment.stops - 1))) for station in range(len(segment.small))
-    ]
+    return [max(1, -(-partners[station] // max(1, stops - 1))) for station in range(size)]
 
 
 def _quota(
@@ -145,7 +140,8 @@ def _no_count_fits(settings: Settings, segment: Segment, least: list[int]) -> No
     where = f"the {size} small stations between {segment.name}"
     if isinstance(given, int) and given >= max(least):
         return NoSolution(
-            f"{trains} of {plural(segment.stops, 'stop')} cannot make exactly {size * given} stops, {given} at each of {where}",
+            f"{trains} of {plural(segment.stops, 'stop')} cannot make exactly {size * given} stops, "
+            f"{given} at each of {where}",
             "in every segment, make trains times stops_per_train equal the stations times stops_per_station",
             "stops_per_station",
         )

@@ -44,6 +44,7 @@ def _last_cycle(
     """
     aboard = [math.inf] * len(cycle)
     started = False
+    arrived_in: float = first
     for calls in zip(*(train.calls for train in cycle), strict=True):
         station = calls[0].station
         stopping = [(train, call) for train, call in enumerate(calls) if call.stops]
@@ -58,5 +59,7 @@ def _last_cycle(
             started = station == origin
             ready = time if started else math.inf
         for train, call in stopping if ready < math.inf else ():
-            aboard[train] = min(aboard[train], max(first, math.ceil((ready - call.departure) / cycle_time)))
+            aboard[train] = min(
+                aboard[train], max(arrived_in, math.ceil((ready - call.departure) / cycle_time))
+            )
     raise AssertionError("the trains pass every passenger's origin and then their destination")

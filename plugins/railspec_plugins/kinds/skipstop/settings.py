@@ -30,11 +30,14 @@ from railspec.units import plural
 
 
 class Segment(NamedTuple):
-    """The `small` stations between two majors, as positions on the line, and the `stops` of each train there."""
+    """The positions of the `small` stations between two majors, and the `stops` of each train there."""
 
     small: tuple[int, ...]
     stops: int
     name: str
+
+    def positions(self, pattern: int) -> tuple[int, ...]:
+        return tuple(position for station, position in enumerate(self.small) if pattern >> station & 1)
 
 
 @frozen(kw_only=True)
@@ -82,7 +85,7 @@ class Settings:
 
     @property
     def segments(self) -> list[Segment]:
-        """Those that have small stations. Where there are fewer than `stops_per_train`, trains stop at all."""
+        """Those that have small stations. Trains stop at all of them if they are too few to skip."""
         step, names = self.route.step, self.line.names
         spans = [(near, far) for near, far in pairwise(self.major_positions) if abs(far - near) > 1]
         counts = self.stops_per_train * (len(spans) if len(self.stops_per_train) == 1 else 1)
@@ -153,13 +156,13 @@ def _bad_counts(settings: Settings) -> Iterator[_Fault]:
         yield _Fault("bad-value", "stops_per_train", message, "give one number, or one for each segment")
         return
     if max(counts) > (most := max(len(segment.small) for segment in settings.segments)):
-        message = f"a train cannot make {max(counts)} stops, as no segment has more than {plural(most, 'small station')}"
+        message = f"stops_per_train is {max(counts)}, but no segment has over {plural(most, 'small station')}"
         yield _Fault("bad-value", "stops_per_train", message, f"make it {most} or less")
     for small, stops, name in settings.segments:
         if (patterns := comb(len(small), stops)) > limits.SKIPSTOP_PATTERNS:
             message = (
-                f"{stops} stops among the {len(small)} small stations between {name} make {patterns:,} patterns; "
-                f"the limit is {limits.SKIPSTOP_PATTERNS:,}"
+                f"{stops} stops among the {len(small)} small stations between {name} make "
+                f"{patterns:,} patterns; the limit is {limits.SKIPSTOP_PATTERNS:,}"
             )
             yield _Fault(
                 "too-large", "stops_per_train", message, "name more majors, to make the segments shorter"

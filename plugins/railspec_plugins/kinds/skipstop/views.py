@@ -12,14 +12,14 @@ from math import comb
 from typing import NamedTuple
 
 from railspec.forms import Ints, LinearBuilder
-from railspec_plugins.kinds.skipstop.bits import Pair, members, spacing, subsets, transposed
+from railspec_plugins.kinds.skipstop.bits import Pair, spacing, subsets, transposed, unconnected
 from railspec_plugins.kinds.skipstop.needs import Needs
 
 Terms = list[tuple[int, float]]
 
 
 class Rates(NamedTuple):
-    """What one cost charges in one segment: for an unconnected pair, for spacing, and for a stop at each station."""
+    """What a cost charges in a segment: for an unconnected pair, spacing, and a stop at each station."""
 
     pair: float
     spacing: float
@@ -32,12 +32,16 @@ class Rates(NamedTuple):
 
 
 class View(NamedTuple):
-    """The sums of a segment, and the way from a solution to its patterns."""
+    """The sums of a segment, and the way from a solution to its patterns.
+
+    The view by station also has the way back: the variables that are 1 for some patterns.
+    """
 
     unconnected: Terms
     spacing: Terms
     stops: list[Terms]
     patterns: Callable[[Ints], tuple[int, ...]]
+    ones: Callable[[Sequence[int]], list[int]] = lambda patterns: []
 
     def cost(self, rates: Rates) -> Terms:
         weighed = [
@@ -138,7 +142,7 @@ def by_train(
 def _round_up_stops(
     builder: LinearBuilder, part: Part, stops: Sequence[Terms], apart: Mapping[Pair, int]
 ) -> None:
-    """Schönheim's bound as rows: a station's stops come whole, so each that it lacks leaves others unconnected."""
+    """Schönheim's bound as rows: a station that lacks one whole stop has some pairs unconnected."""
     whole, rest = divmod(part.needs.size - 1, part.needs.stops - 1)
     for station, terms in enumerate(stops if rest else ()):
         missed = [(variable, 1.0) for pair, variable in apart.items() if station in pair]
@@ -187,12 +191,18 @@ def by_station(builder: LinearBuilder, part: Part) -> View:
     def chosen(values: Ints) -> tuple[int, ...]:
         return transposed([column for column, variable in every_choice if values[variable]], trains)
 
+    def ones(patterns: Sequence[int]) -> list[int]:
+        columns = transposed(patterns, needs.size)
+        taken = [of_station[column] for of_station, column in zip(choices, columns, strict=True)]
+        return taken + [apart[pair] for pair in unconnected(columns) if pair in apart]
+
     return View(
         [(variable, 1) for variable in apart.values()],
         [(variable, spacing(column, trains)) for column, variable in every_choice],
         [
-            [(variable, len(members(column))) for column, variable in of_station.items()]
+            [(variable, column.bit_count()) for column, variable in of_station.items()]
             for of_station in choices
         ],
         chosen,
+        ones,
     )

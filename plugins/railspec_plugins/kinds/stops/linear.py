@@ -11,12 +11,15 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from attrs import evolve
 
 from railspec import limits
-from railspec.plugin import Declined, Fidelity, NoSolution, Problem
+from railspec.ir import Term
+from railspec.plugin import Cost, CostTerm, Declined, Fidelity, NoSolution, Problem
 from railspec_plugins.kinds.one_cycle.corridor import Corridor
 from railspec_plugins.kinds.one_cycle.prices import Price, Sharing, opaque_terms, price_of
 from railspec_plugins.kinds.stops.assignment import Assignment, Terms, each
+from railspec_plugins.kinds.stops.partitions import partition_sharing
 from railspec_plugins.kinds.zones.model import zone_sharing
 
 
@@ -31,7 +34,7 @@ def linear_sharing(problem: Problem[Any], corridor: Corridor) -> Sharing | Decli
         > limits.STOPS_VARIABLES
     ):
         return Declined("linear", f"the integer program would have over {limits.STOPS_VARIABLES:,} variables")
-    assignment = Assignment(corridor, _best_zones(problem, corridor))
+    assignment = Assignment(corridor, _first_schedule(problem, corridor, prices))
     sums = _Sums(assignment, corridor)
     for price in prices[: len(problem.goals)]:
         assignment.builder.goal(sums.cost(price), price.passenger_second * corridor.waiting)
@@ -41,14 +44,23 @@ def linear_sharing(problem: Problem[Any], corridor: Corridor) -> Sharing | Decli
     return Sharing(assignment.build(), assignment.shares, Fidelity.BOUND)
 
 
-def _best_zones(problem: Problem[Any], corridor: Corridor) -> list[int]:
-    """A zone schedule is a stop schedule too, so the solver need never do worse than the best one."""
+def _first_schedule(problem: Problem[Any], corridor: Corridor, prices: list[Price]) -> list[int]:
+    """The better of the best zones and the schedule of fewest passenger stops, if either is found."""
+    sharings = []
     with suppress(NoSolution):
-        zones = zone_sharing(problem, corridor)
-        if isinstance(zones, Sharing):
-            solution = problem.services.solve(zones.form, problem.budget)
-            return [] if solution.values is None else zones.shares(solution.values)
-    return []
+        sharings.append(zone_sharing(problem, corridor))
+    if not problem.limits and not problem.plan.backend:
+        fewest = Cost((CostTerm(1, Term("passenger_stops"), None),))
+        sharings.append(partition_sharing(evolve(problem, goals=(fewest,)), corridor))
+    schedules = [
+        sharing.shares(values)
+        for sharing in sharings
+        if isinstance(sharing, Sharing)
+        and (values := problem.services.solve(sharing.form, problem.budget).values) is not None
+    ]
+    return min(
+        schedules, key=lambda shares: [p.of(corridor.figures(shares)).sum() for p in prices], default=[]
+    )
 
 
 class _Sums:
