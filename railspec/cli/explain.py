@@ -112,7 +112,7 @@ def _model(job: Job, model: Model | Declined, chosen: str | None) -> Iterator[st
     yield from wrapped(
         f"{model.form.name}, with {model.form.size}. {_PROOFS[model.fidelity]}", "  form:     "
     )
-    for answer in job.backends.answers(model.form):
+    for answer in job.backends.for_model(model).answers(model.form):
         if not isinstance(answer, Offer):
             verdict = f"declines: {answer.reason}"
         elif answer.backend == chosen:

@@ -82,6 +82,8 @@ class Model:
     lift: Callable[[Ints], Draft]
     fidelity: Fidelity = Fidelity.EXACT
     avoiding: Callable[[Ints, tuple[Hold, ...]], Model | None] | None = None
+    backends: tuple[str, ...] = ()
+    """The back-ends to try first for this model, ahead of the kind's."""
 
 
 @frozen

@@ -10,7 +10,7 @@ from attrs import evolve, frozen
 
 from railspec.diagnostics import Span, SpecError, error
 from railspec.forms import Budget, Form, Ints, Solution, better, close, to_linear
-from railspec.plugin import Backend
+from railspec.plugin import Backend, Model
 from railspec.registry import Plugins, blaming
 
 _CONVERTIBLE = ("stages", "links")
@@ -70,6 +70,9 @@ class Backends:
                 if only:
                     raise
                 yield Refusal(name, failure.diagnostics[0].message)
+
+    def for_model(self, model: Model) -> Backends:
+        return evolve(self, preferred=tuple(dict.fromkeys([*model.backends, *self.preferred])))
 
     def first_offer(self, form: Form, only: str | None = None) -> Offer | None:
         return next((answer for answer in self.answers(form, only) if isinstance(answer, Offer)), None)

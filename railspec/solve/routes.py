@@ -68,7 +68,7 @@ def choose_route(job: Job) -> Route:
     for model in _models(job):
         seen.append(model)
         if isinstance(model, Model):
-            for answer in job.backends.answers(model.form, job.plan.backend):
+            for answer in job.backends.for_model(model).answers(model.form, job.plan.backend):
                 if isinstance(answer, Offer):
                     return Route(model, answer, tuple(seen[:-1]))
                 refusals.append(answer)
