@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import textwrap
 from collections import defaultdict
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Sequence
 from itertools import pairwise
 from statistics import fmean
 
@@ -17,7 +17,7 @@ from railspec.syntax.tree import quote
 from railspec.units import MINUTE, clock, duration, plural
 
 _WIDTH = 110
-# A train is easier to edit with its own calls, so only a real series is written as repeats of its first.
+_MANY_TRAINS = 2_000
 _FEWEST_REPEATS = 4
 # Keywords are all in lower case, so a word that starts otherwise needs no quotes.
 _PLAIN_NAME = re.compile(r"[^\W\d_a-z]\w*")
@@ -97,18 +97,26 @@ def _timetable(timetable: Timetable, name: str) -> Iterator[str]:
     for origin, destination, seconds in timetable.walks:
         if origin in timetable.network.stations and destination in timetable.network.stations:
             yield f"  walk {_name(origin)} -> {_name(destination)} {duration(seconds)}"
-    alike: defaultdict[Hashable, list[Train]] = defaultdict(list)
-    for train in timetable.trains:
-        alike[train.line, train.service, train.shifted(-train.departure).calls].append(train)
-    models = {
-        train.name: first for first, *rest in alike.values() if len(rest) >= _FEWEST_REPEATS for train in rest
-    }
+    models = _models(timetable.trains)
     for train in timetable.trains:
         if model := models.get(train.name):
-            yield f"  train {_name(train.name)} {{ like {_name(model.name)}; departs {clock(train.departure)} }}"
+            repeat = f"like {_name(model.name)}; departs {clock(train.departure)}"
+            yield f"  train {_name(train.name)} {{ {repeat} }}"
         else:
             yield from _train(train, on_line=train.line in timetable.network.lines)
     yield "}"
+
+
+def _models(trains: Sequence[Train]) -> dict[str, Train]:
+    """For each train that is to be written as a repeat, the earlier one that it is like.
+
+    A train is easier to edit with calls of its own, so this is for real series, and for large timetables.
+    """
+    alike: defaultdict[Hashable, list[Train]] = defaultdict(list)
+    for train in trains:
+        alike[train.line, train.service, train.shifted(-train.departure).calls].append(train)
+    fewest = 1 if len(trains) > _MANY_TRAINS else _FEWEST_REPEATS
+    return {train.name: first for first, *rest in alike.values() if len(rest) >= fewest for train in rest}
 
 
 def _train(train: Train, *, on_line: bool) -> list[str]:

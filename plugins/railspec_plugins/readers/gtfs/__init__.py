@@ -16,6 +16,8 @@ from railspec_plugins.readers.gtfs.trains import make_trains
 from railspec_plugins.readers.gtfs.transfers import read_transfers
 from railspec_plugins.readers.gtfs.trips import read_trips
 
+__all__ = ["Gtfs", "Settings"]
+
 
 class Gtfs(TimetableReader[Settings]):
     """The trains of one day, from a GTFS feed in a zip file or a folder."""

@@ -79,7 +79,7 @@ def _read_frequencies(feed: Feed, stop_times: Mapping[str, StopTimes]) -> dict[s
 
 def _repeat(train: Train, starts: set[int]) -> list[Train]:
     return [
-        evolve(train.shifted(start - train.departure), name=f"{train.name}@{clock(start)}")
+        evolve(train.shifted(start - train.departure), name=f"{train.name}-{clock(start).replace(':', '')}")
         for start in starts
     ]
 
