@@ -83,7 +83,7 @@ def compare_engines(case: str, timetable: Timetable) -> None:
         measure(metrics, timetable, engine, prepare=warmed) for engine in ("compiled", "plain")
     )
     assert compiled.answer == plain.answer
-    row(f"Passenger measures, {case}", compiled, "the plain scan", plain, "numba already loaded")
+    row(f"Passenger measures, {case}", compiled, "the plain scan", plain, "numba and demand loaded")
 
 
 def main() -> None:

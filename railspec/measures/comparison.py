@@ -184,8 +184,11 @@ def _count(
 def _sum(changes: Iterable[Change]) -> Change:
     total = Change()
     for change in changes:
-        for name in ("passengers", "gainers", "losers", "newly_served", "stranded"):
-            setattr(total, name, getattr(total, name) + getattr(change, name))
+        total.passengers += change.passengers
+        total.gainers += change.gainers
+        total.losers += change.losers
+        total.newly_served += change.newly_served
+        total.stranded += change.stranded
         total.minutes_gained += change.minutes_gained
         total.minutes_lost += change.minutes_lost
         total.greatest_gain = max(total.greatest_gain, change.greatest_gain)

@@ -1,6 +1,6 @@
 import pytest
 
-from railspec.limits import TABLE_BYTES, TABLE_CELLS
+from railspec.limits import TABLE_BYTES, TABLE_ROWS
 from tests.plugins.readers.demands import errors, flows, ods, warnings, xlsx, zipped
 from tests.support import solve
 
@@ -51,6 +51,20 @@ def test_columns_may_be_named(tmp_path):
     text = "von,nach,ab,bis,Anzahl\nA,C,07:15,07:45,3\nA,C,23:30,0:30,4\n"
     settings = 'origin von; destination nach; start ab; end bis; passengers "ANZAHL"'
     assert flows(tmp_path, "table", text, settings) == [("AC", 3, 7.25, 7.75), ("AC", 4, 23.5, 24.5)]
+
+
+@pytest.mark.parametrize(
+    ("hour", "period"),
+    [
+        ("7-8 PM", (19, 20)),
+        ("11-1 pm", (11, 13)),
+        ("7 am to 8 p.m.", (7, 20)),
+        ("12 AM", (0, 1)),
+        ("25", (25, 26)),
+    ],
+)
+def test_ways_to_write_an_hour(tmp_path, hour, period):
+    assert flows(tmp_path, "table", f"{HEAD}A,C,{hour},1\n") == [("AC", 1, *period)]
 
 
 def test_day_starts_moves_the_small_hours(tmp_path):
@@ -115,6 +129,7 @@ def test_unknown_stations(tmp_path):
         (xlsx(Trips=ROWS)[:300], "", "bad-table", "as a workbook"),
         (zipped({"stops.txt": ""}), "", "bad-table", "as a workbook"),
         (xlsx(S='<row><c r="A1"><v>1</v></c><c r="ZZ99999"><v>1</v></c></row>'), "", "too-large", "cells"),
+        ("A," * 4000 + "\nA" * 4000, "", "too-large", "cells"),
         (ods([[1]], repeated=4000), "", "too-large", "cells"),
     ],
     ids=lambda value: value[-20:] if isinstance(value, str) else "workbook",
@@ -130,7 +145,7 @@ def test_one_run_reports_several_rows_but_not_thousands(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("text", "times"), [(" ", TABLE_BYTES + 1), ("\n", TABLE_CELLS + 1)], ids=["bytes", "cells"]
+    ("text", "times"), [(" ", TABLE_BYTES + 1), ("\n", TABLE_ROWS + 1)], ids=["bytes", "rows"]
 )
 def test_a_huge_file_is_refused(tmp_path, text, times):
     assert errors(tmp_path, "table", text * times)[0].code == "too-large"

@@ -13,7 +13,7 @@ from itertools import islice
 from pathlib import Path
 
 from railspec.diagnostics import Span, error
-from railspec.limits import TABLE_BYTES, TABLE_CELLS
+from railspec.limits import TABLE_BYTES, TABLE_CELLS, TABLE_ROWS
 from railspec.plugin import Source, decode_text
 from railspec_plugins.readers.spreadsheet.settings import S
 from railspec_plugins.readers.spreadsheet.sheet import TITLE_ROWS, Row, Sheet
@@ -90,9 +90,16 @@ def _read_text(data: bytes, path: Path, source: Source[S]) -> Sheet:
         separator, text = declared[1], text[declared.end() :]
     else:
         separator = max(_SEPARATORS, key=lambda candidate: _fit(text[:_SAMPLE_CHARACTERS], candidate))
-    if (cells := text.count(separator) + text.count("\n")) > TABLE_CELLS:
-        raise too_many_cells(path.name, cells, Span(file))
+    _check_size(text, separator, path)
     return Sheet(file, list(_rows(text, separator, file)), separator)
+
+
+def _check_size(text: str, separator: str, path: Path) -> None:
+    if (rows := text.removesuffix("\n").count("\n") + 1) > TABLE_ROWS:
+        message = f"{path.name} has {rows:,} rows, and a table may have {TABLE_ROWS:,}"
+        raise error("too-large", Span(str(path)), message, "keep only the day that you need")
+    if (cells := rows * max(line.count(separator) + 1 for line in text.split("\n"))) > TABLE_CELLS:
+        raise too_many_cells(path.name, cells, Span(str(path)))
 
 
 def _fit(sample: str, separator: str) -> int:

@@ -16,6 +16,8 @@ _TIME = re.compile(
     r"(?: ?(?P<half>[ap])\.?m\.?)?"
 )
 _RANGE = re.compile(r" ?(?:-|\u2013|\.\.|to) ?")
+_PM_AT_END = re.compile(r"[^ap]*p\.?m\.?")
+_NOON = 12 * HOUR
 _REMEDY = f"write a time such as 07:30 or 7:30 PM, or a whole hour from 0 to {LATEST_HOUR}"
 
 
@@ -26,6 +28,8 @@ def read_hour(sheet: Sheet, row: Row, column: int) -> tuple[int, int]:
         return start, start + HOUR
     match [_seconds(part) for part in _RANGE.split(fold(text))]:
         case [int(start), int(end)]:
+            if _PM_AT_END.fullmatch(fold(text)) and start + _NOON < end:
+                start += _NOON  # as in 7-8 PM
             # 07:00-07:59 names the last minute that is counted.
             return _period(sheet, row, column, start, end + MINUTE * (end % HOUR == HOUR - MINUTE))
     raise sheet.error("bad-time", row, column, f"{text!r} is not an hour", _REMEDY)
