@@ -111,7 +111,7 @@ def _diagrams(railway: Railway, result: Result) -> _Items:
     ]
     parts = _parts([(line_title(line), [drawing]) for line, drawing in drawn])
     if inferred := [line_title(line) for line, _ in drawn if not railway.declares(line)]:
-        text = f"The spec does not describe {listed(inferred, 4)}: stations and distances are inferred from the trains."
+        text = f"The stations and distances of {listed(inferred, 4)} are inferred from the trains."
         return [Paragraph(text), *parts]
     return parts
 

@@ -100,7 +100,9 @@ def _plot(chart: Chart) -> _Plot:
     if _bars(chart) and not chart.x.categories:
         across = across.widened(_bar_width(chart, across) * 0.6)
     counted = any(one.style in ("bars", "steps") for one in series)
-    height = min(PAGE_HEIGHT - 80, len(chart.y.categories) * _ROW_HEIGHT) or (_CLOCK_HEIGHT if chart.y.clock else _HEIGHT)
+    height = min(PAGE_HEIGHT - 80, len(chart.y.categories) * _ROW_HEIGHT) or (
+        _CLOCK_HEIGHT if chart.y.clock else _HEIGHT
+    )
     up = scale_for(chart.y, ys, zero=counted)
     if chart.marks and not counted:
         across, up = across.widened(_MARGIN / 2), up.widened(_MARGIN)

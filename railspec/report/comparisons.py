@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterator, Sequence
 
 from railspec.measures import Change, Comparison, Step, compare
+from railspec.measures.comparison import Verdict
 from railspec.report.blocks import Axis, Cell, Chart, Paragraph, Series, Table
 from railspec.report.glossary import Glossary, listed, percent_change, signed
 from railspec.report.layout import Numeral, lay_out
@@ -16,51 +18,43 @@ from railspec.units import HOUR, number, plural
 
 _CHARTED_HOURS = 3
 _MOST_STATIONS_CHARTED = 40
-_VERDICTS = {"better": "Better", "worse": "Worse", "same": "No change", "mixed": "Mixed"}
+_VERDICTS: dict[Verdict, str] = {"better": "Better", "worse": "Worse", "mixed": "Mixed", "same": "No change"}
 
 
 def side_by_side(title: str, results: Sequence[Result], glossary: Glossary, *, change: bool = False) -> Table:
-    """The results' metrics, but for those that are nil in all of several. `change` adds the step between two."""
+    """The metrics, but for those that are nil in all of several results. `change` adds the step of two."""
     readings = [{reading.name: reading for reading in glossary.readings(result)} for result in results]
     rows: list[list[Cell]] = []
     for name, reading in {name: own[name] for own in readings for name in own}.items():
         values = [own[name].value if name in own else None for own in readings]
-        if len(results) > 1 and not any(values):
-            continue
-        rows.append(
-            [reading.heading, *(None if value is None else Numeral(number(value)) for value in values)]
-        )
-        if change:
-            before, after = values
-            steps = (
-                ("", "")
-                if before is None or after is None
-                else (signed(after - before), percent_change(before, after))
-            )
-            rows[-1] += map(Numeral, steps)
+        if any(values) or len(results) == 1:
+            texts = ["" if value is None else number(value) for value in values]
+            rows.append([reading.heading, *map(Numeral, [*texts, *(_step(*values) if change else ())])])
     columns = ["Figure", *(result.name for result in results), *(("Change", "Per cent") if change else ())]
     return Table(title, columns, rows)
 
 
+def _step(before: float | None, after: float | None) -> tuple[str, str]:
+    if before is None or after is None:
+        return "", ""
+    return signed(after - before), percent_change(before, after)
+
+
 def compare_results(name: str, before: Result, after: Result, glossary: Glossary) -> Chapter:
     title, subject = f"{after.name} against {before.name}", "A comparison"
-    if unsolved := [result.name for result in (before, after) if not result.solved]:
-        return Chapter(
-            name, title, subject, "", f"There is no timetable to compare for {listed(unsolved)}.", (), ()
-        )
+    if unsolved := listed([result.name for result in (before, after) if not result.solved]):
+        return Chapter(name, title, subject, "", f"There is no timetable to compare for {unsolved}.", (), ())
     comparison = compare(before.timetable, after.timetable)
     answer = f"With {after.name}, {changes_of(before, after, glossary)}. {_verdict(comparison)}"
-    summary: list[Item] = [
-        Facts(_method(comparison, before, after)),
-        *lay_out([side_by_side("The figures side by side", (before, after), glossary, change=True)]),
+    figures = side_by_side("The figures side by side", (before, after), glossary, change=True)
+    summary: list[Item] = [Facts(list(_method(comparison, before, after))), *lay_out([figures])]
+    if comparison.total.verdict == "same":
+        return Chapter(name, title, subject, "", answer, summary, ())
+    stations = lay_out([_chart_stations(comparison), _list_stations(comparison)])
+    sections = [
+        Section("stations", "Gains and losses by station", stations),
+        Section("boarding", "Who is better off, and when", _boarding(comparison, before, after)),
     ]
-    sections = []
-    if comparison.total.verdict != "same":
-        stations = lay_out([_chart_stations(comparison), _list_stations(comparison)])
-        sections.append(Section("stations", "Gains and losses by station", stations))
-        sections.append(
-            Section("boarding", "Who is better off, and when", _boarding(comparison, before, after))
-        )
     return Chapter(name, title, subject, "", answer, summary, sections)
 
 
@@ -69,76 +63,52 @@ def _verdict(comparison: Comparison) -> str:
     if total.verdict == "same":
         return "No passenger's journey takes more or less time."
     if comparison.assumed:
-        verdicts = [change.verdict for change in comparison.by_station.values()]
-        counts = (
-            f"{word} at {plural(verdicts.count(word), 'station')}"
-            for word in ("better", "worse", "mixed")
-            if word in verdicts
-        )
-        return f"The service is {listed(list(counts))}."
+        counts = Counter(change.verdict for change in comparison.by_station.values())
+        clauses = [f"{word} at {plural(counts[word], 'station')}" for word in _VERDICTS if counts[word]]
+        return f"The service is {listed(clauses).replace('same', 'the same')}."
     clauses = [
-        f"{_some(people, 'passenger ' + verb + 's', 'passengers ' + verb)} {number(round(minutes / people, 1))} min on average"
-        if people
-        else f"nobody {verb}s time"
-        for verb, people, minutes in (
-            ("save", total.gainers, total.minutes_gained),
-            ("lose", total.losers, total.minutes_lost),
-        )
+        _who("save", total.gainers, total.minutes_gained),
+        _who("lose", total.losers, total.minutes_lost),
     ]
     clauses += [f"{_some(total.newly_served, 'gains', 'gain')} a journey"] if total.newly_served else []
     clauses += [f"{_some(total.stranded, 'is', 'are')} left without a journey"] if total.stranded else []
     return f"{listed(clauses).capitalize()}."
 
 
+def _who(verb: str, people: float, minutes: float) -> str:
+    if not people:
+        return f"nobody {verb}s time"
+    subject = _some(people, f"passenger {verb}s", f"passengers {verb}")
+    return f"{subject} {number(round(minutes / people, 1))} min on average"
+
+
 def _some(people: float, one: str, many: str) -> str:
     return plural(round(people) or people, one, many)
 
 
-def _method(comparison: Comparison, before: Result, after: Result) -> list[Fact]:
-    demand = next(
-        (found for found in (after.timetable.demand, before.timetable.demand) if found and found.timed), None
-    )
-    if demand is None:
-        text = "None is named, so one passenger an hour is assumed each way between each station and its terminus."
-        return [Fact("Demand", text)]
-    facts = [
-        Fact(
-            "Demand",
-            f"{demand.name}. Gains and losses are counted at each passenger's {comparison.counted_at}.",
-        )
-    ]
+def _method(comparison: Comparison, before: Result, after: Result) -> Iterator[Fact]:
+    demand = after.timetable.demand or before.timetable.demand
+    if demand is None or comparison.assumed:
+        trips = "each way between each station and its terminus"
+        yield Fact("Demand", f"None with times is named, so one passenger an hour is assumed {trips}.")
+        return
+    yield Fact("Demand", f"{demand.name}, with each gain or loss counted at its {comparison.counted_at}.")
     if before.timetable.demand != after.timetable.demand:
-        facts.append(
-            Fact(
-                "Warning",
-                "The two were measured on different demands, so their figures differ for that reason too.",
-                True,
-            )
-        )
-    return facts
+        yield Fact("Warning", "Each has its own demand, so their figures differ for that reason too.", True)
 
 
 def _chart_stations(comparison: Comparison) -> Chart:
     stations = _most_changed(comparison, 2 * _MOST_STATIONS_CHARTED, with_unchanged=True)
     changes = list(enumerate(comparison.by_station[station] for station in stations))
-    return Chart(
-        "Minutes saved and lost",
-        Axis(
-            f"Station of {comparison.counted_at}" if not comparison.assumed else "Station",
-            categories=stations,
-        ),
-        Axis("Passenger minutes"),
-        [
-            Series("Saved", [(index, change.minutes_gained) for index, change in changes], "bars"),
-            Series("Lost", [(index, -change.minutes_lost) for index, change in changes], "bars"),
-        ],
-        caption="Time saved is above the line, and time lost is below."
-        + (
-            " Only the stations that change most are drawn."
-            if len(stations) < len(comparison.by_station)
-            else ""
-        ),
-    )
+    caption = "Time saved is above the line, and time lost is below."
+    if len(stations) < len(comparison.by_station):
+        caption += " Only the stations that change most are drawn."
+    series = [
+        Series("Saved", [(index, change.minutes_gained) for index, change in changes], "bars"),
+        Series("Lost", [(index, -change.minutes_lost) for index, change in changes], "bars"),
+    ]
+    axes = Axis("Station", categories=stations), Axis("Passenger minutes")
+    return Chart("Minutes saved and lost", *axes, series, caption=caption)
 
 
 def _list_stations(comparison: Comparison) -> Table:

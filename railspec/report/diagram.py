@@ -13,7 +13,7 @@ from attrs import evolve, frozen
 
 from railspec.ir import Call, Line, Train
 from railspec.report.directions import runs_outward
-from railspec.report.drawing import PAGE_HEIGHT, Drawing, Key, Label, Point, Ring, Shape
+from railspec.report.drawing import LEAST_DAY_WIDTH, PAGE_HEIGHT, Drawing, Key, Label, Point, Ring, Shape
 from railspec.report.glossary import counted, line_title
 from railspec.report.labels import LINE_HEIGHT, gutter_for, kept_inside, shortened, spread
 from railspec.report.pens import EMPTY, GRID, LEADER, OTHER, RING, RULE, TRAINS, TURN, Pen
@@ -35,7 +35,6 @@ _PIXELS_A_TRAIN = 15
 _PIXELS_A_DOTTED_TRAIN = 9
 _PIXELS_A_BOLD_TRAIN = 4.5
 _MOST_PIXELS_AN_HOUR = 170
-_LEAST_WIDTH = 480
 
 
 class _Visit(NamedTuple):
@@ -101,7 +100,7 @@ def draw_diagram(
     return Drawing(
         f"{line_title(line)}: time and distance",
         f"{counted(trains)} from {clock(first - first % MINUTE)} to {clock(last - last % MINUTE)}. "
-        "The steeper its line, the faster a train runs. Where there is room, it has its name and a dot at each stop.",
+        "The steeper its line, the faster a train runs. Given room, it has its name and a dot at each stop.",
         bottom + plot.times.depth,
         gutter_for(scale),
         scale,
@@ -123,7 +122,7 @@ def draw_diagram(
             *([Key("Turnaround", TURN)] if turns.lines else []),
             *([Key("Conflict", RING, "ring")] if rings else []),
         ],
-        least_width=min(full_width, _LEAST_WIDTH),
+        least_width=min(full_width, LEAST_DAY_WIDTH),
         full_width=full_width,
         fine_below=hours * crowding * _PIXELS_A_BOLD_TRAIN,
         dot_room=hours * crowding * _PIXELS_A_DOTTED_TRAIN,
@@ -199,7 +198,8 @@ def _outside(plot: _Plot, visit: _Visit, toward: _Visit, pixels: float) -> float
 
 def _names(plot: _Plot, firsts: Mapping[str, _Leg]) -> tuple[list[Label], list[Shape]]:
     """Each train's name beyond the start of its first leg, and the leaders that join the two."""
-    choices, starts = [], {}
+    choices = []
+    starts: dict[Label, float] = {}
     for name, (start, ahead, *_) in sorted(firsts.items(), key=lambda first: first[1][0].call.departure):
         x, y = plot.place(start.call.departure, start.position)
         label = Label(x, y, shortened(plot.railway.labels[name], _LONGEST_NAME), small=True)

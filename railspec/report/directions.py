@@ -1,4 +1,4 @@
-"""Arranges a line's trains as a printed timetable does: by direction, in rows of stations, in order of time."""
+"""Arranges a line's trains as a printed timetable does: by direction, in rows, in order of time."""
 
 from __future__ import annotations
 

@@ -22,6 +22,8 @@ PAGE_WIDTH = 750
 PAGE_HEIGHT = 900
 ROOMS = tuple(round(200 * 2 ** (step / 2)) for step in range(14))
 """The widths at which a screen shows more."""
+LEAST_DAY_WIDTH = 480
+"""A phone scrolls a long day sideways, and does not squeeze it below this."""
 _MOST_PANELS = 6
 
 

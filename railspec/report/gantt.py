@@ -7,7 +7,7 @@ from collections.abc import Mapping
 
 from railspec.report.blocks import SpanChart, Stretch
 from railspec.report.charts import written
-from railspec.report.drawing import PAGE_HEIGHT, ROOMS, Box, Drawing, Key, Label, Shape
+from railspec.report.drawing import LEAST_DAY_WIDTH, PAGE_HEIGHT, ROOMS, Box, Drawing, Key, Label, Shape
 from railspec.report.labels import LINE_HEIGHT, gutter_for, shortened, text_width
 from railspec.report.pens import GRID, TINTS, Pen
 from railspec.report.scales import Scale, scale_for
@@ -51,6 +51,7 @@ def _draw_rows(chart: SpanChart, rows: range, across: Scale, pens: Mapping[str, 
             room = (text_width(stretch.label, small=True) + 2) / width
             if stretch.label and room <= ROOMS[-1]:
                 labels.append(Label(left + width / 2, y, stretch.label, small=True, room=room))
+    full_width = (across.high - across.low) / HOUR * _PIXELS_AN_HOUR if chart.x.clock else None
     part = "" if len(rows) == len(chart.rows) else f": {chart.rows[rows[0]]} to {chart.rows[rows[-1]]}"
     return Drawing(
         chart.title + part,
@@ -62,7 +63,8 @@ def _draw_rows(chart: SpanChart, rows: range, across: Scale, pens: Mapping[str, 
         labels,
         legend=[Key(group, pen, "box") for group, pen in pens.items() if group],
         x_title=chart.x.label,
-        full_width=(across.high - across.low) / HOUR * _PIXELS_AN_HOUR if chart.x.clock else None,
+        least_width=min(full_width or across.least_width, LEAST_DAY_WIDTH),
+        full_width=full_width,
     )
 
 

@@ -5,10 +5,12 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 from attrs import frozen
 
+from railspec.diagnostics import SpecError
 from railspec.ir import Goal, Line, Timetable, Train
 from railspec.ir.network import NOWHERE
 from railspec.registry import Plugins
@@ -79,7 +81,8 @@ class Glossary:
         objective = name.partition("(")[0]
         if result.plan and (own := self.plugins.kinds.load(result.kind, result.plan.span).metrics.get(name)):
             return own.unit
-        if objective in self.plugins.objectives.names():
+        # A broken objective stops only the plans that need it.
+        with suppress(SpecError):
             return self.plugins.objectives.load(objective, NOWHERE).unit
         return ""
 
@@ -122,13 +125,13 @@ def same(one: float, other: float) -> bool:
 
 
 def signed(value: float) -> str:
-    """`+12` or `−3.5`."""
+    """The figure with a plus or a true minus sign, unless it rounds to nothing."""
     text = number(abs(value))
     return text if text == "0" else f"{'+' if value > 0 else '−'}{text}"
 
 
 def percent_change(before: float, after: float) -> str:
-    """`−2.2%`, or nothing where that has no meaning."""
+    """Such as `+2.2%`, or nothing where that has no meaning."""
     if before <= 0 or same(before, after) or not math.isfinite(after / before):
         return ""
     change = 100 * (after / before - 1)

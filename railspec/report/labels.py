@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 
 from attrs import evolve
 
@@ -22,6 +23,7 @@ _NEIGHBOURS = 64
 _AMPLE = ROOMS[1]
 
 
+@lru_cache(maxsize=4096)
 def text_width(text: str, small: bool = False) -> float:
     """About how many pixels a label fills."""
     return display_width(text) * (_SMALL_LETTER if small else _LETTER)

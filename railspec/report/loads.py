@@ -38,7 +38,7 @@ def greatest_loads(timetable: Timetable) -> dict[str, Load]:
     for name, sections in measure_passengers(timetable).loads.items():
         train, most = timetable.by_name[name], max(sections)
         if not train.empty:
-            capacity = timetable.stock and timetable.stock.capacity * train.cars
+            capacity = timetable.stock.capacity * train.cars if timetable.stock else None
             loads[name] = Load(train, most, train.calls[sections.index(most)].station, capacity)
     return loads
 

@@ -20,7 +20,7 @@ _TRAINS_IN_TIP = 6
 
 
 def draw_patterns(direction: Direction, labels: Mapping[str, str]) -> list[Drawing]:
-    """A column for each different set of stops, the most used first. Nothing, if all trains stop everywhere."""
+    """A column for each different set of stops, the most used first. None if all stop everywhere."""
     patterns: dict[tuple[tuple[int, bool], ...], list[Run]] = {}
     for run in direction.runs:
         if not run.train.empty:

@@ -31,7 +31,7 @@ class Railway:
 
     @cached_property
     def timetable(self) -> Timetable:
-        """A route with several ends stays together: a train goes with the rest if it mostly shares their line."""
+        """A route with several ends stays together: a train goes with the rest if it mostly can."""
         inferred = with_inferred_lines(self.given)
         lines = inferred.network.lines
         routes = {train.name: train.line for train in self.given.trains}
@@ -95,7 +95,7 @@ class Railway:
 
     @cached_property
     def labels(self) -> Mapping[str, str]:
-        """Each train's name or, for a feed's long identifiers, as few of their last words as tell them apart."""
+        """Each train's name or, for long identifiers, as few of their last words as tell them apart."""
         names = [train.name for train in self.trains]
         starts = {
             name: [word.start() for word in _WORD.finditer(name)] for name in names if len(name) > _LONG_NAME
@@ -110,7 +110,7 @@ class Railway:
         return line.name in self.given.network.lines
 
     def at_platform(self, train: Train, call: Call) -> int:
-        """The arrival to print. A stop timed by its line starts with braking, and only `dwell` is standing."""
+        """The arrival to print. Of a stop that is timed by its line, only `dwell` is standing."""
         line = self.lines[train.line]
         if line.dwell is None or call.arrival == call.departure or call.station not in line.names:
             return call.arrival

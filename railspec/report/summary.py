@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from railspec.ir import Goal, Plan, Timetable
+from railspec.ir import Goal, Plan, Stock, Timetable
 from railspec.report.glossary import Glossary, Reading, capitalised, listed, percent_change, same, signed
 from railspec.report.view import Fact, Facts, Figure, Figures
 from railspec.result import Result
@@ -20,34 +20,28 @@ STATUSES = {
 _HEADLINES = ("fleet", "trains", "passengers", "passenger_time", "crews", "train_distance", "driver_time")
 _FIGURES = 6
 _CHANGES = 3
+_WORTH_A_PERCENTAGE = 100
 
 
 def subject_of(result: Result) -> str:
-    if result.plan is None:
-        return "A timetable"
-    return f"A plan of the kind “{result.kind}”" + (
-        f", starting from {result.base.name}" if result.base else ""
-    )
+    start = f", starting from {result.base.name}" if result.base else ""
+    return f"A plan of the kind “{result.kind}”{start}" if result.plan else "A timetable"
 
 
 def answer_of(result: Result, glossary: Glossary) -> str:
     """The result in a sentence or three."""
+    if result.status == "infeasible":
+        return "No plan meets what was asked."
     if not result.solved:
-        return (
-            "No plan meets what was asked." if result.status == "infeasible" else "No plan was found in time."
-        )
-    sentences = [_outcome(result, glossary)]
-    if (
-        result.plan is None
-        and (served := result.metrics.get("passengers", 0) - result.metrics.get("unserved", 0)) >= 1
-    ):
-        mean = number(round(result.metrics["passenger_time"] / served, 1))
-        sentences.append(
-            f"A journey takes {mean} min on average, waiting included, over {plural(round(served), 'passenger')}."
-        )
+        return "No plan was found in time."
+    outcome = _outcome(result, glossary)
     if result.base:
-        sentences.append(f"Against {result.base.name}, {changes_of(result.base, result, glossary)}.")
-    return " ".join(sentences)
+        return f"{outcome} Against {result.base.name}, {changes_of(result.base, result, glossary)}."
+    served = result.metrics.get("passengers", 0) - result.metrics.get("unserved", 0)
+    if result.plan or served < 1:
+        return outcome
+    people, mean = plural(round(served), "passenger"), round(result.metrics["passenger_time"] / served, 1)
+    return f"{outcome} A journey takes {number(mean)} min on average, waiting included, over {people}."
 
 
 def _outcome(result: Result, glossary: Glossary) -> str:
@@ -71,18 +65,20 @@ def _outcome(result: Result, glossary: Glossary) -> str:
 
 def changes_of(before: Result, after: Result, glossary: Glossary) -> str:
     """A clause on the first few main figures that differ. Leaving passengers behind always comes first."""
-    clauses = []
-    unserved = [glossary.reading(after, "unserved")] if "unserved" in after.metrics else []
-    for new in dict.fromkeys([*unserved, *headlines(after, glossary)]):
-        if new.name in before.metrics and not same(
-            (old := glossary.reading(before, new.name)).value, new.value
-        ):
-            verb = "rise" if new.value > old.value else "fall"
-            verb += "" if new.label.endswith("s") or new.name in ("transfers", "passenger_stops") else "s"
-            percent = percent_change(old.value, new.value)
-            clause = f"{new.label} {verb} from {number(old.value)} to {new}"
-            clauses.append(f"{clause} ({percent})" if percent and old.value >= 100 else clause)
+    names = dict.fromkeys(["unserved", *(reading.name for reading in headlines(after, glossary))])
+    shared = (name for name in names if name in before.metrics and name in after.metrics)
+    pairs = ((glossary.reading(before, name), glossary.reading(after, name)) for name in shared)
+    clauses = [_change(old, new) for old, new in pairs if number(old.value) != number(new.value)]
     return listed(clauses[:_CHANGES]) or "the main figures are the same"
+
+
+def _change(old: Reading, new: Reading) -> str:
+    several = any(word.endswith("s") and not word.endswith("ss") for word in new.label.split())
+    verb = ("rise" if new.value > old.value else "fall") + ("" if several else "s")
+    clause = f"{new.label} {verb} from {number(old.value)} to {new}"
+    return (
+        f"{clause} ({percent_change(old.value, new.value)})" if old.value >= _WORTH_A_PERCENTAGE else clause
+    )
 
 
 def headlines(result: Result, glossary: Glossary) -> list[Reading]:
@@ -115,7 +111,7 @@ def facts_of(result: Result, glossary: Glossary) -> Facts:
         facts += [Fact("Proof", _proof(result, glossary))] if result.plan else []
         facts += [*inputs_of(result.timetable), *_track(result)]
     facts += [Fact("Note", note) for note in result.notes]
-    return Facts([*facts, *_warnings(result)])
+    return Facts([*facts, *(_warnings(result) if result.solved else ())])
 
 
 def asked_of(result: Result, glossary: Glossary, *, limits: bool = True) -> str:
@@ -135,17 +131,21 @@ def asked_of(result: Result, glossary: Glossary, *, limits: bool = True) -> str:
 
 def inputs_of(timetable: Timetable) -> Iterator[Fact]:
     if stock := timetable.stock:
-        longest = f"{stock.min_cars} to {stock.max_cars} cars" if stock.max_cars else "any length"
-        longest = plural(stock.min_cars, "car") if stock.min_cars == stock.max_cars else longest
-        yield Fact(
-            "Stock", f"{stock.name}: {plural(stock.capacity, 'passenger')} a car, in trains of {longest}."
-        )
+        places = plural(stock.capacity, "passenger")
+        yield Fact("Stock", f"{stock.name}: {places} a car, in trains of {_lengths(stock)}.")
     else:
         yield Fact("Stock", "None is named, so no train has a limit to what it carries.")
     if demand := timetable.demand:
         yield Fact("Demand", f"{demand.name}: {plural(round(demand.passengers), 'passenger')}.")
     else:
         yield Fact("Demand", "None is named, so nothing is measured for passengers.")
+
+
+def _lengths(stock: Stock) -> str:
+    if stock.max_cars is None:
+        return "any length" if stock.min_cars == 1 else f"{stock.min_cars} cars or more"
+    longest = plural(stock.max_cars, "car")
+    return longest if stock.min_cars == stock.max_cars else f"{stock.min_cars} to {longest}"
 
 
 def _goals(result: Result, glossary: Glossary) -> list[tuple[Goal, Reading]]:
@@ -157,44 +157,36 @@ def _goals(result: Result, glossary: Glossary) -> list[tuple[Goal, Reading]]:
 
 
 def _proof(result: Result, glossary: Glossary) -> str:
-    found = f"Found by the {result.backend} back-end" if result.backend else "Found"
+    method = "a rule of thumb" if result.backend == "policy" else f"the {result.backend} back-end"
+    found = f"Found by {method} and checked independently"
     if result.status == "optimal":
-        return f"{found} and checked independently. No plan within the same settings does better."
+        return f"{found}. No plan within the same settings does better."
     for (goal, value), bound in zip(_goals(result, glossary), result.bound or (), strict=False):
         if bound is None:
             break
-        if not same((best := glossary.goal(result, goal, bound)).value, value.value):
+        best = glossary.goal(result, goal, bound)
+        if not same(best.value, value.value):
             gap = percent_change(value.value, best.value)
-            limit = f"{best.label} {'above' if goal.maximize else 'below'} {best}" + (
-                f" ({gap})" if gap else ""
-            )
-            return f"{found} and checked independently, but not proven best. No plan can bring {limit}."
-    return f"{found} and checked independently. Nothing is proven about how much better a plan could be."
+            limit = f"{best.label} {'above' if goal.maximize else 'below'} {best}{gap and f' ({gap})'}"
+            return f"{found}, but not proven best. No plan can bring {limit}."
+    return f"{found}. Nothing is proven about how much better a plan could be."
 
 
 def _track(result: Result) -> Iterator[Fact]:
     lines = result.timetable.network.lines
     used = dict.fromkeys(train.line for train in result.trains)
-    unchecked = [name for name in used if name not in lines or lines[name].min_headway is None]
-    rest = (
-        f" The track is not checked where no least headway is given: {listed(unchecked)}."
-        if unchecked
-        else ""
-    )
+    unchecked = listed([name for name in used if name not in lines or lines[name].min_headway is None])
+    rest = unchecked and f" It is not checked on {unchecked}, where no least headway is given."
     if result.conflicts:
         yield Fact("Track", f"{plural(len(result.conflicts), 'conflict')}, listed below.{rest}", True)
-    elif not result.track_checked:
-        yield Fact(
-            "Track", "Not checked, since no least headway is given. Trains may be in each other's way."
-        )
-    else:
+    elif result.track_checked:
         yield Fact("Track", f"Checked for headways, overtaking and single track: no conflicts.{rest}")
+    else:
+        yield Fact("Track", "Not checked, since no least headway is given.")
     if result.holds:
         trains = plural(len({hold.train for hold in result.holds}), "train is", "trains are")
         total = duration(sum(abs(hold.seconds) for hold in result.holds))
-        yield Fact(
-            "Holds", f"{trains} held, by {total} in all, to keep clear of others; each is listed below."
-        )
+        yield Fact("Holds", f"{trains} held, by {total} in all, to keep clear of others, as listed below.")
 
 
 def _warnings(result: Result) -> Iterator[Fact]:

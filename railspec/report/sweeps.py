@@ -30,7 +30,7 @@ class Criterion(NamedTuple):
 def criteria_of(points: Sequence[Result]) -> list[Criterion]:
     """What differs between the solved points, of the metrics that the plan speaks of.
 
-    Unless a requirement sets one of those against another, the usual costs to operator and passengers join them.
+    Unless a requirement or a weighted sum sets those against each other, the usual costs join them.
     """
     solved = [point for point in points if point.solved]
     if not solved:
@@ -75,7 +75,7 @@ def survey_sweep(
     failed = [point for point in points if not point.solved and point.notes]
     facts += (Fact(_label(point), " ".join(point.notes), True) for point in failed[:_MOST_FAILURES])
     if len(detailed) < len(solved):
-        text = f'{len(detailed)} of the points are set out in full. For another, a report can say: show "{solved[-1].name}".'
+        text = f"{len(detailed)} of the points are set out in full. A report can show any other by its name."
         facts.append(Fact("Note", text))
     sections = [
         Section(part, title, lay_out(charts))

@@ -13,7 +13,6 @@ from attrs import frozen
 from railspec.report.blocks import Paragraph
 from railspec.report.drawing import Drawing
 
-
 _PIXELS_A_LINE = 17
 _HALF_A_PAGE = 0.47
 _GRID_LINES_KEPT_WHOLE = 34
@@ -84,9 +83,13 @@ class Grid:
         return self.lines > _GRID_LINES_KEPT_WHOLE
 
     @property
+    def share(self) -> float:
+        return sum(column.share for column in self.columns)
+
+    @property
     def narrow(self) -> bool:
         """Whether another can stand beside it on a page."""
-        return sum(column.share for column in self.columns) <= _HALF_A_PAGE
+        return self.share <= _HALF_A_PAGE
 
 
 class Entry(NamedTuple):
@@ -162,7 +165,7 @@ class Section:
 
     @property
     def opening_lines(self) -> int:
-        """About how many lines of a page must be left for the heading to stay with its first table or figure."""
+        """About how many lines its heading needs, to stay on one page with its first table or figure."""
         lines = 0
         for item in self.items:
             first = item.items[0] if isinstance(item, Part) else item

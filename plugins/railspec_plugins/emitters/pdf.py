@@ -15,15 +15,20 @@ from railspec.diagnostics import Diagnostics, Span, SpecError, error
 from railspec.plugin import Emitter
 from railspec.report import Document
 from railspec_plugins.emitters.latex import report_source
+from railspec_plugins.emitters.templating import own_template
 
 _INSTALL = (
     "on Debian or Ubuntu, install texlive-latex-base texlive-latex-recommended texlive-pictures "
     "texlive-luatex fonts-dejavu-core fonts-droid-fallback; elsewhere, TeX Live or MiKTeX"
 )
 _OPTIONS = ("--no-shell-escape", "--nosocket", "--interaction=batchmode", "--halt-on-error")
-# No commands, no writing outside the folder, no date in the file, and log lines that are not wrapped.
-_SETTINGS = {"shell_escape": "f", "openout_any": "p", "SOURCE_DATE_EPOCH": "0", "max_print_line": "10000"}
+# No commands, no files outside the engine's own paths, and log lines that are not wrapped.
+_SETTINGS = {"shell_escape": "f", "openin_any": "p", "openout_any": "p", "max_print_line": "10000"}
+# No date and no random identifier, so that the same report is the same file.
+_FIRST_LINE = r"\pdfvariable suppressoptionalinfo 623\relax\input{report.tex}"
 _MISSING_GLYPH = re.compile(r"^Missing character: There is no .*?\(U\+([0-9A-F]+)\)", re.MULTILINE)
+_LUA = re.compile(r"\\(?:directlua|latelua|luaexec|begin\{luacode)")
+_FONT_SETUP = r'\directlua{luaotfload.add_fallback("railspec", { \rsfallbacks })}'
 _GLYPHS_TO_LIST = 12
 
 
@@ -36,25 +41,40 @@ class Pdf(Emitter):
         if engine is None:
             remedy = f"{_INSTALL}; or build with `--to latex` and compile report.tex somewhere else"
             raise error("no-latex", span, "a PDF needs lualatex, which is not on the PATH", remedy)
+        source, settings = report_source(document), dict(_SETTINGS)
+        if own := own_template(document, ".tex.j2"):
+            _refuse_lua(source, own)
+            # Pictures beside the template can be included; the empty entry stands for the engine's own paths.
+            settings["TEXINPUTS"] = os.pathsep.join(
+                (".", str(own.parent.absolute()), os.environ.get("TEXINPUTS", ""))
+            )
         with TemporaryDirectory(prefix="railspec-") as name:
             folder = Path(name)
-            (folder / "report.tex").write_text(report_source(document), encoding="utf-8")
+            (folder / "report.tex").write_text(source, encoding="utf-8")
             # The first pass only finds the page numbers for the table of contents.
-            _compile([engine, "--draftmode"], folder, span)
-            log = _compile([engine], folder, span)
+            _compile([engine, "--draftmode"], settings, folder, span)
+            log = _compile([engine], settings, folder, span)
             if not (folder / "report.pdf").exists():
                 raise _failure(log, span)
             _warn_of_missing_glyphs(log, span, diagnostics)
             return {"report.pdf": (folder / "report.pdf").read_bytes()}
 
 
-def _compile(command: list[str], folder: Path, span: Span) -> str:
+def _refuse_lua(source: str, template: Path) -> None:
+    """The engine's limits on files do not bind its Lua. This finds the plain ways to call that, not all."""
+    if found := _LUA.search(source.replace(_FONT_SETUP, "")):
+        message = f"this template runs Lua, with {found[0]}, which a PDF that railspec compiles may not"
+        remedy = "build with `--to latex`, and compile report.tex yourself"
+        raise error("bad-template", Span(str(template)), message, remedy)
+
+
+def _compile(command: list[str], settings: Mapping[str, str], folder: Path, span: Span) -> str:
     """Run the engine once, and give its log."""
     try:
         run = subprocess.run(
-            [*command, *_OPTIONS, "report.tex"],
+            [*command, *_OPTIONS, "--jobname=report", _FIRST_LINE],
             cwd=folder,
-            env=os.environ | _SETTINGS,
+            env={**os.environ, **settings},
             stdin=subprocess.DEVNULL,
             capture_output=True,
             timeout=limits.LATEX_SECONDS,
@@ -85,5 +105,5 @@ def _warn_of_missing_glyphs(log: str, span: Span, diagnostics: Diagnostics) -> N
     if codes := sorted({int(code, 16) for code in _MISSING_GLYPH.findall(log)}):
         listed = ", ".join(f"{chr(code)} (U+{code:04X})" for code in codes[:_GLYPHS_TO_LIST])
         more = f" and {len(codes) - _GLYPHS_TO_LIST} more" if len(codes) > _GLYPHS_TO_LIST else ""
-        remedy = "install fonts-dejavu-core and fonts-noto-cjk, or set a font in a template's `fonts` block"
+        remedy = "install fonts-dejavu-core and fonts-droid-fallback, or add a font in a template"
         diagnostics.warn("missing-glyph", span, f"no font has {listed}{more}, so the PDF lacks them", remedy)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping, Sized
 from pathlib import Path
 from traceback import walk_tb
-from typing import Any
+from typing import Any, ClassVar
 
 import attrs
 from jinja2 import (
@@ -16,8 +16,9 @@ from jinja2 import (
     TemplateSyntaxError,
     UndefinedError,
 )
+from jinja2.exceptions import SecurityError
 from jinja2.runtime import Context
-from jinja2.sandbox import ImmutableSandboxedEnvironment, SecurityError
+from jinja2.sandbox import ImmutableSandboxedEnvironment
 
 from railspec import limits
 from railspec.diagnostics import Span, SpecError, error
@@ -58,8 +59,16 @@ class _Sandbox(ImmutableSandboxedEnvironment):
 
     intercepted_binops = frozenset({"*", "**"})
     steps = 0
+    _verdicts: ClassVar[dict[tuple[type, str, type], bool]] = {}
 
     def is_safe_attribute(self, obj: Any, attr: str, value: Any) -> bool:
+        # A large report asks this a million times, of a few dozen attributes.
+        question = type(obj), attr, type(value)
+        if question not in self._verdicts:
+            self._verdicts[question] = self._is_data(obj, attr, value)
+        return self._verdicts[question]
+
+    def _is_data(self, obj: Any, attr: str, value: Any) -> bool:
         # Jinja2's own rule would let a template call the methods of a Path, and so read or write any file.
         home = type(obj).__module__.partition(".")[0]
         known = isinstance(obj, _PLAIN) or home == "jinja2" or (attrs.has(type(obj)) and not callable(value))
@@ -85,6 +94,10 @@ class _Sandbox(ImmutableSandboxedEnvironment):
         return super().call_binop(context, operator, left, right)
 
 
+def own_template(document: Document, suffix: str) -> Path | None:
+    return next((path for path in document.report.templates if path.name.endswith(suffix)), None)
+
+
 class Templates:
     """The templates of one format: the built-in ones, and the report's own if it has one for that format.
 
@@ -99,7 +112,7 @@ class Templates:
         filters: Mapping[str, Callable[..., Any]] | None = None,
     ) -> None:
         self._document, self._suffix = document, suffix
-        self._loader = _Loader(next((p for p in document.report.templates if p.name.endswith(suffix)), None))
+        self._loader = _Loader(own_template(document, suffix))
         self._sandbox = _Sandbox(
             loader=self._loader,
             autoescape=True,
