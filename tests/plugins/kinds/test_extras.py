@@ -25,9 +25,8 @@ def shuttle(seed, plan, line="", end="", demand=""):
     trains = []
     for index, minute in enumerate([350, 362, draw.randrange(380, 440), 470, 482]):
         origin, destination = draw.sample("AB", 2)
-        trains.append(
-            f"train T{index} on Main {{ {origin} {clock(60 * minute)}; {destination} {clock(60 * minute + 600)} }}"
-        )
+        calls = f"{origin} {clock(60 * minute)}; {destination} {clock(60 * minute + 600)}"
+        trains.append(f"train T{index} on Main {{ {calls} }}")
     return f"""
         line Main {{ speed 60 km/h; turn_time 5 min; {line}
           station A at 0 km; station B at 10 km {end} }}
@@ -187,7 +186,10 @@ def test_where_passengers_may_change_trains_nothing_is_proven():
 def test_an_added_train_takes_all_its_cars():
     text = f"""{BRANCH}
         stock Unit {{ capacity 100; cars 2..4 }}
-        timetable Day {{ train T1 on Main {{ A 06:00; C 06:20; cars 3 }}; train T2 on Main {{ A 06:02; C 06:22; cars 2 }} }}
+        timetable Day {{
+          train T1 on Main {{ A 06:00; C 06:20; cars 3 }}
+          train T2 on Main {{ A 06:02; C 06:22; cars 2 }}
+        }}
         plan P: extras {{ during 06:30..06:44; CARS }}
     """
     result = solve(text.replace("CARS", ""))["P"]

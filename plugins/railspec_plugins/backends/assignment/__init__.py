@@ -14,6 +14,7 @@ class Assignment(Backend):
     """Solves assignments and flows of least cost exactly."""
 
     forms = ("links",)
+    rank = 10
 
     def decline(self, form: LinkForm) -> str | None:
         if form.side_rows:

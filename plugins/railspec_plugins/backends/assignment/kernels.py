@@ -16,7 +16,7 @@ from attrs import define
 from numpy.typing import NDArray
 
 # About as many arcs as the interpreter gets through in the time that numba takes to load.
-_ARCS_TO_REPAY_COMPILING = 600_000
+_ARCS_TO_REPAY_COMPILING = 3_000_000
 
 
 def find_distances(starts: Any, heads: Any, lengths: Any, distance: Any) -> None:
@@ -42,51 +42,44 @@ def find_distances(starts: Any, heads: Any, lengths: Any, distance: Any) -> None
                     heappush(heap, (there, head))
 
 
-def push_excess(starts: Any, heads: Any, twin: Any, room: Any, excess: Any) -> None:
-    """Move all the `excess` that can reach a node that is short, by pushing and relabelling.
+def sweep_excess(starts: Any, heads: Any, twin: Any, room: Any, excess: Any, sweeps: Any) -> None:
+    """Move `excess` until none can reach a node that is short, or until `sweeps[0]` is counted down to 0.
 
-    Each sweep labels the nodes by their steps from a shortage, and then empties them, farthest first, so
-    that excess gathers as it goes. What can reach no shortage stays where it is.
+    A sweep counts each node's steps to the nearest shortage, and rolls all excess downhill, gathering as it
+    goes. The next does the same for shortages, toward excess. Since both move in bulk, a long line of nodes
+    takes a few sweeps, where moving a unit or a step at a time takes the square of its length.
     """
-    nodes = len(excess)
-    while True:
+    nodes, sign = len(excess), 1
+    while sweeps[0]:
         steps = [nodes] * nodes
-        reached = [node for node in range(nodes) if excess[node] < 0]
+        reached = [node for node in range(nodes) if sign * excess[node] < 0]
         for node in reached:
             steps[node] = 0
-        index = 0
+        index, stuck = 0, True
         while index < len(reached):
             node = reached[index]
             index += 1
             for arc in range(starts[node], starts[node + 1]):
-                if steps[heads[arc]] == nodes and room[twin[arc]] > 0:
-                    steps[heads[arc]] = steps[node] + 1
-                    reached.append(heads[arc])
-        active = [node for node in reached if excess[node] > 0]
-        if not active:
-            return
-        effort = len(heads) // 4 + 1
-        while active and effort > 0:
-            node = active.pop()
-            lowest = nodes
-            for arc in range(starts[node], starts[node + 1]):
                 head = heads[arc]
-                if room[arc] > 0 and steps[head] < steps[node]:
-                    amount = min(excess[node], room[arc])
-                    room[arc] -= amount
-                    room[twin[arc]] += amount
-                    excess[node] -= amount
-                    excess[head] += amount
-                    if 0 < excess[head] <= amount:
-                        active.append(head)
-                    if excess[node] == 0:
-                        break
-                elif room[arc] > 0:
-                    lowest = min(lowest, steps[head])
-            if excess[node] > 0 and lowest + 1 < nodes:
-                steps[node] = lowest + 1
-                effort -= starts[node + 1] - starts[node]
-                active.append(node)
+                if steps[head] == nodes and room[twin[arc] if sign > 0 else arc] > 0:
+                    steps[head] = steps[node] + 1
+                    reached.append(head)
+        for node in reached[::-1]:
+            arc, load = starts[node], sign * excess[node]
+            while load > 0 and arc < starts[node + 1]:
+                if steps[heads[arc]] < steps[node]:
+                    along = arc if sign > 0 else twin[arc]
+                    amount = min(load, room[along])
+                    room[along] -= amount
+                    room[twin[along]] += amount
+                    excess[node] -= sign * amount
+                    excess[heads[arc]] += sign * amount
+                    load, stuck = load - amount, False
+                arc += 1
+        if stuck:
+            return
+        sign = -sign
+        sweeps[0] -= 1
 
 
 @define
@@ -98,9 +91,9 @@ class Runner:
 
     arcs_run: int = 0
 
-    def run(self, kernel: Callable[..., None], *arrays: NDArray[Any], changing: int) -> None:
-        """Call a kernel, which writes to the last `changing` of its arrays. The second has the arcs."""
-        self.arcs_run += len(arrays[1])
+    def run(self, kernel: Callable[..., None], *arrays: NDArray[Any], changing: int, passes: int = 1) -> None:
+        """Call a kernel that makes some `passes` over the arcs, and writes to its last `changing` arrays."""
+        self.arcs_run += passes * len(arrays[1])
         if self.arcs_run > _ARCS_TO_REPAY_COMPILING:
             _compiled(kernel)(*map(np.ascontiguousarray, arrays))
             return

@@ -11,9 +11,10 @@ import numpy as np
 from attrs import define
 
 from railspec.forms import Budget, Floats, Ints, LinkForm, Solution
-from railspec_plugins.backends.assignment.kernels import Runner, find_distances, push_excess
+from railspec_plugins.backends.assignment.kernels import Runner, find_distances, sweep_excess
 
 _ROUNDING = 1e-12  # as a part of the largest cost or price
+_SWEEPS = 10  # between looks at the clock
 
 
 def solve_in_order(form: LinkForm, budget: Budget) -> Solution:
@@ -102,7 +103,7 @@ class _Residual:
     def balance_at_least_cost(self, budget: Budget) -> bool:
         """Push and reprice in turn. False if the time runs out first, or if no flow balances."""
         while True:
-            self._push(np.flatnonzero(self.markups == 0))
+            self._push(np.flatnonzero(self.markups == 0), budget)
             if not self.excess.any():
                 return True
             if budget.expired or not self._reprice():
@@ -110,16 +111,19 @@ class _Residual:
 
     def balance_at_any_cost(self) -> bool:
         """Push along every arc. False if no flow balances."""
-        self._push(np.arange(len(self.room)))
+        self._push(np.arange(len(self.room)), Budget())
         return not self.excess.any()
 
-    def _push(self, arcs: Ints) -> None:
+    def _push(self, arcs: Ints, budget: Budget) -> None:
         """Move what excess these arcs can carry. Each comes with its twin."""
         place = np.empty(len(self.room), np.int64)
         place[arcs] = np.arange(len(arcs))
         room = self.room[arcs]
         graph = self._starts(arcs), self.heads[arcs], place[self.twin[arcs]]
-        self.runner.run(push_excess, *graph, room, self.excess, changing=2)
+        sweeps = np.zeros(1, np.int64)
+        while not sweeps[0] and not budget.expired:
+            sweeps[0] = _SWEEPS
+            self.runner.run(sweep_excess, *graph, room, self.excess, sweeps, changing=3, passes=_SWEEPS)
         self.room[arcs] = room
 
     def _reprice(self) -> bool:

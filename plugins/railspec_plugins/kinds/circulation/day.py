@@ -71,16 +71,15 @@ class Day:
 
     @cached_property
     def arrivals(self) -> Mapping[str, list[Pool]]:
-        ends = (
-            (train.destination, train.calls[-2].station, train.turn_time, train.arrival)
-            for train in self.timetable.trains
-        )
-        return self._pools(ends, self.freed, self._ranks[1])
+        trains = self.timetable.trains
+        keys = ((train.destination, train.calls[-2].station, train.turn_time) for train in trains)
+        return self._pools(keys, [train.arrival for train in trains], self.freed, self._ranks[1])
 
     @cached_property
     def departures(self) -> Mapping[str, list[Pool]]:
-        ends = ((train.origin, train.calls[1].station, 0, train.departure) for train in self.timetable.trains)
-        return self._pools(ends, self.needed, self._ranks[0])
+        trains = self.timetable.trains
+        keys = ((train.origin, train.calls[1].station, 0) for train in trains)
+        return self._pools(keys, [train.departure for train in trains], self.needed, self._ranks[0])
 
     @cached_property
     def unit(self) -> int:
@@ -128,20 +127,22 @@ class Day:
         return [train.cars - tied.get(train.name, 0) for train in self.timetable.trains]
 
     def _pools(
-        self, ends: Iterable[tuple[str, str, int, int]], cars: list[int], ranks: Ints
+        self, keys: Iterable[tuple[str, str, int]], times: list[int], cars: list[int], ranks: Ints
     ) -> dict[str, list[Pool]]:
-        """Gather trains, from the station, the next station, the turn and the time at one end of each."""
-        members = defaultdict(list)
-        for index, ((station, toward, turn, time), rank) in enumerate(zip(ends, ranks.tolist(), strict=True)):
+        """Gather trains by the station, the next station and the turn at one end of each."""
+        alike = defaultdict(list)
+        members: defaultdict[tuple[str, str | None, int], list[int]] = defaultdict(list)
+        for index, key in enumerate(keys):
             if cars[index]:
-                members[station, self.side(station, toward), turn].append((time, rank, cars[index], index))
+                alike[key].append(index)
+        for (station, toward, turn), indices in alike.items():
+            members[station, self.side(station, toward), turn] += indices
+        columns = np.array([times, cars, ranks], np.int64)
         pools: dict[str, list[Pool]] = {}
-        for (station, side, turn), rows in members.items():
-            times, own_ranks, own_cars, indices = np.array(sorted(rows), np.int64).T
-            trains = tuple(self.timetable.trains[index] for index in indices.tolist())
-            pools.setdefault(station, []).append(
-                Pool(station, side, turn, trains, times, own_cars, own_ranks)
-            )
+        for key, indices in members.items():
+            order = np.take(indices, np.lexsort((ranks[indices], columns[0, indices])))
+            trains = tuple(self.timetable.trains[index] for index in order.tolist())
+            pools.setdefault(key[0], []).append(Pool(*key, trains, *columns[:, order]))
         return pools
 
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from attrs import evolve
 
 from railspec.feeds import with_inferred_lines
-from railspec.ir import Timetable, Train
+from railspec.ir import Call, Timetable, Train
 from railspec.planning import Occupancy
 from railspec.plugin import NoSolution, Problem
 from railspec.units import clock, duration, plural
@@ -45,7 +45,16 @@ def given_trains(problem: Problem[Any], *, on_lines: bool) -> Timetable:
     assert problem.base
     base = problem.base.timetable
     timetable = evolve(problem.blank, network=base.network).with_trains(base.trains)
-    return with_inferred_lines(timetable) if on_lines else timetable
+    placed = with_inferred_lines(timetable) if on_lines else timetable
+    return placed.with_trains(list(map(_at_length, placed.trains, timetable.trains)))
+
+
+def _at_length(placed: Train, given: Train) -> Train:
+    """A train on inferred track, at the length that its feed gave it, so that results can be compared."""
+    if placed is given or not placed.km:
+        return placed
+    calls = (Call(*call[:3], given.km * (call.km / placed.km), *call[4:]) for call in placed.calls)
+    return evolve(placed, calls=tuple(calls))
 
 
 def _keep(day: Day, links: Iterable[tuple[str, str]]) -> Day:

@@ -9,7 +9,7 @@ moments of the stations' peak deficits.
 from __future__ import annotations
 
 from bisect import bisect_right
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator
 from heapq import heappop, heappush
 
@@ -85,31 +85,33 @@ def _spread(day: Day, rosters: list[list[str]]) -> tuple[dict[Pool, int], dict[P
     It starts from the trains that begin a roster. It takes in every arrival that is in time for a departure
     in it, and every departure that such an arrival works.
     """
-    places = {
-        train.name: (pool, count)
-        for pools in day.departures.values()
-        for pool in pools
-        for count, train in enumerate(pool.trains, 1)
-    }
+    trains = day.timetable.by_name
     onward = defaultdict(list)
-    for first, second in count_links(rosters) - Counter(day.ties):
-        onward[first].append(second)
+    for (first, second), cars in count_links(rosters).items():
+        if cars > day.ties.get((first, second), 0):
+            onward[first].append(second)
     leaving: dict[Pool, int] = {}
     arriving: dict[Pool, int] = {}
-    latest_first = sorted(
-        (-day.timetable.by_name[roster[0]].departure, roster[0]) for roster in rosters if roster
-    )
+    latest_first = sorted((-trains[roster[0]].departure, roster[0]) for roster in rosters if roster)
+    reached: set[str] = set()
     while latest_first:
-        time, name = heappop(latest_first)
-        if name not in places or places[name][1] <= leaving.get(places[name][0], 0):
+        train = trains[heappop(latest_first)[1]]
+        if train.name in reached:
             continue
-        departures, leaving[departures] = places[name]
+        side = day.side(train.origin, train.calls[1].station)
+        departures = next(pool for pool in day.departures[train.origin] if pool.side == side)
+        before, leaving[departures] = (
+            leaving.get(departures, 0),
+            bisect_right(departures.times, train.departure),
+        )
+        reached.update(earlier.name for earlier in departures.trains[before : leaving[departures]])
         for arrivals, lag in _feeders(day, departures):
-            before, count = arriving.get(arrivals, 0), bisect_right(arrivals.times, -time - lag)
-            for train in arrivals.trains[before:count]:
+            before, count = arriving.get(arrivals, 0), bisect_right(arrivals.times, train.departure - lag)
+            for fed_by in arrivals.trains[before:count]:
                 arriving[arrivals] = count
-                for worked in onward[train.name]:
-                    heappush(latest_first, (-day.timetable.by_name[worked].departure, worked))
+                for name in onward[fed_by.name]:
+                    if name not in reached:
+                        heappush(latest_first, (-trains[name].departure, name))
     return leaving, arriving
 
 

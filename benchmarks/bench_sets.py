@@ -1,0 +1,122 @@
+"""Links trains into rosters, beside a networkx matching over all pairs of trains.
+
+"Linking" is the kind and its back-end, from a timetable to rosters. "Whole solve" adds the measuring and
+verifying of both the timetable and the plan. Neither side's time includes reading the trains.
+"""
+
+from __future__ import annotations
+
+import random
+import tempfile
+from pathlib import Path
+
+import networkx as nx
+from harness import HEADER, measure, published, row
+
+import railspec
+from railspec.ir import Train
+from railspec.solve.posing import Job
+from railspec.solve.routes import choose_route
+from railspec.solve.runs import Options, Run
+from railspec.units import HOUR, MINUTE, clock
+
+TRAINS_IN_A_SERVICE = 100
+
+
+def feed_spec(feed: Path, date: str, settings: str = "") -> str:
+    return f"""
+        timetable Day from gtfs "{feed}" {{ date {date}; turn_time 10 min }}
+        plan Sets: circulation {{ {settings} }}
+    """
+
+
+def invented_spec(trains: int, settings: str = "") -> str:
+    """Six lines from one terminus, each with a turnback, and services that come and go through the day."""
+    draw = random.Random(1)
+    text = []
+    for line in range(6):
+        near = draw.randrange(8_000, 20_000)
+        far = near + draw.randrange(8_000, 30_000)
+        stations = f"station City at 0 m; station N{line} at {near} m turnback; station F{line} at {far} m"
+        text.append(f"line L{line} {{ speed 60 km/h; {stations} }}")
+    text.append("timetable Day {")
+    for service in range(trains // TRAINS_IN_A_SERVICE):
+        line, every = draw.randrange(6), draw.randrange(3 * MINUTE, 9 * MINUTE)
+        origin, destination = draw.sample(["City", draw.choice([f"N{line}", f"F{line}"])], 2)
+        first = draw.randrange(4 * HOUR, 25 * HOUR - every * TRAINS_IN_A_SERVICE)
+        times = f"departs {clock(first)}..{clock(first + every * (TRAINS_IN_A_SERVICE - 1))}; every {every} s"
+        text.append(f"service S{service} on L{line} {{ from {origin}; to {destination}; {times} }}")
+    return "\n".join([*text, "}", f"plan Sets: circulation {{ time_limit 10 min; {settings} }}"])
+
+
+def load(text: str) -> railspec.Program:
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "sets.rail").write_text(text, encoding="utf-8")
+        return railspec.load(Path(folder, "sets.rail"))
+
+
+def pose(text: str) -> Job:
+    program = load(text)
+    return Run(program.spec, program.plugins, Options()).job("Sets")
+
+
+def link(job: Job) -> int:
+    route = choose_route(job)
+    solution = route.offer.solve(job.problem.budget)
+    assert solution.status == "optimal"
+    return len(route.model.lift(solution.values).timetable.rosters)
+
+
+def solve(program: railspec.Program) -> int:
+    result = program.solve()["Sets"]
+    assert result.status == "optimal"
+    return len(result.rosters)
+
+
+def trains_of(text: str) -> tuple[Train, ...]:
+    return load(text).spec.timetables["Day"].timetable.trains
+
+
+def match_all_pairs(trains: tuple[Train, ...]) -> int:
+    arrivals = [(train.destination, train.ready) for train in trains]
+    departures = [(train.origin, train.departure) for train in trains]
+    graph = nx.Graph()
+    graph.add_nodes_from(range(2 * len(trains)))
+    graph.add_edges_from(
+        (first, second)
+        for first, (station, ready) in enumerate(arrivals)
+        for second, (origin, departure) in enumerate(departures, len(trains))
+        if station == origin and ready <= departure
+    )
+    return len(trains) - len(nx.bipartite.hopcroft_karp_matching(graph, range(len(trains)))) // 2
+
+
+def compare(case: str, text: str) -> None:
+    theirs = measure(match_all_pairs, text, prepare=trains_of)
+    for part, work, prepare in (("linking", link, pose), ("whole solve", solve, load)):
+        ours = measure(work, text, prepare=prepare)
+        assert ours.answer == theirs.answer
+        row(f"{case}, {part}", ours, "networkx matching over all pairs", theirs, f"{ours.answer} sets")
+
+
+def alone(case: str, text: str) -> None:
+    ours = measure(solve, text, prepare=load)
+    row(f"{case}, whole solve", ours, note=f"{ours.answer:,} sets, proven")
+
+
+def main() -> None:
+    print(HEADER)
+    if folder := published():
+        subway = folder / "feeds/nyc-subway-2018.zip"
+        compare("circulation, New York's 6,831 trains", feed_spec(subway, "2018-09-18", "minimize fleet"))
+        alone("circulation, New York with empty runs", feed_spec(subway, "2018-09-18", "empty_runs"))
+        long_island = feed_spec(folder / "feeds/lirr-2025.zip", "2025-09-16", "empty_runs")
+        alone("circulation, Long Island's 956 trains with empty runs", long_island)
+    compare("circulation, 2,000 invented trains", invented_spec(2_000, "minimize fleet"))
+    for settings, words in (("", ""), ("empty_runs", " with empty runs")):
+        for trains in (10_000, 100_000):
+            alone(f"circulation, {trains:,} invented trains{words}", invented_spec(trains, settings))
+
+
+if __name__ == "__main__":
+    main()
