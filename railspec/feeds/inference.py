@@ -52,8 +52,9 @@ def _infer(timetable: Timetable, trains: Sequence[Train], declared: Network) -> 
     for (_, stations), alike in patterns.items():
         paths[whole_path(stations, traced)] += alike
     lines, stints = fold_paths(paths, declared.lines), find_stints(trains, traced)
-    agency = timetable.publisher.agency
-    if agency and not declared.lines and len(lines) == 1 < len({route for route, _ in patterns}):
+    # One line with several routes, such as Local and Express, is the whole railway.
+    agency, routes = timetable.publisher.agency, {route for route, _ in patterns}
+    if agency and len(lines) == 1 and len(routes) > 1 and not declared.lines:
         lines = {agency: next(iter(lines.values()))}
     stop_times = fit_stop_times(lines.values(), paths, stints)
     runs = fit_runs(stints, stop_times, {section: hops[section].seconds for section in stop_times})

@@ -35,15 +35,15 @@ def place_trains(trains: Sequence[Train], network: Network) -> tuple[Train, ...]
     """Trains that call alike on one route are placed alike, so each such pattern is worked out once."""
     patterns = list(map(pattern_of, trains))
     samples = dict(zip(patterns, trains, strict=True))
-    choices = {pattern: _lines_for(train, network) for pattern, train in samples.items()}
+    track = _Track(network)
+    choices = {pattern: track.lines_for(train) for pattern, train in samples.items()}
     # On a trunk, a short train belongs with the line that most of its route's trains can use.
     votes = Counter((pattern[0], line) for pattern in patterns for line in choices[pattern])
-    track, placings = _Track(network), dict[Pattern, tuple[str, Sequence[Way | None]]]()
+    placings: dict[Pattern, tuple[str, Sequence[Way | None]]] = {}
     for (route, stations), lines in choices.items():
         if lines:
-            placings[route, stations] = max(
-                lines.items(), key=lambda line: (line[0] == route, votes[route, line[0]])
-            )
+            line = route if route in lines else max(lines, key=lambda line: votes[route, line])
+            placings[route, stations] = line, lines[line]
         else:
             name = f"{route} (through)" if route in network.lines else route
             placings[route, stations] = name, track.ways(samples[route, stations].calls)
@@ -53,19 +53,8 @@ def place_trains(trains: Sequence[Train], network: Network) -> tuple[Train, ...]
     )
 
 
-def _lines_for(train: Train, network: Network) -> dict[str, list[Way]]:
-    """The ways on each line that holds the train with the fewest stations passed."""
-    found = {
-        name: ways
-        for name, line in network.lines.items()
-        if (ways := ways_on_line(train.calls, line)) is not None
-    }
-    fewest = min((sum(map(len, ways)) for ways in found.values()), default=0)
-    return {name: ways for name, ways in found.items() if sum(map(len, ways)) == fewest}
-
-
 class _Track:
-    """Finds ways for trains that no one line holds."""
+    """A network, indexed by station."""
 
     def __init__(self, network: Network) -> None:
         self._sections = network.sections
@@ -77,14 +66,21 @@ class _Track:
         for (near, far), section in network.sections.items():
             self._neighbours[near].append((far, section.run))
 
+    def lines_for(self, train: Train) -> dict[str, list[Way]]:
+        """The train's ways on each line that holds it with the fewest stations passed."""
+        fits = ((line.name, ways_on_line(train.calls, line)) for line in self._lines[train.origin])
+        found = {name: ways for name, ways in fits if ways is not None}
+        fewest = min((sum(map(len, ways)) for ways in found.values()), default=0)
+        return {name: ways for name, ways in found.items() if sum(map(len, ways)) == fewest}
+
     def ways(self, calls: Sequence[Call]) -> list[Way | None]:
+        """The ways of a train that no one line holds."""
         return [self._way(before, call) for before, call in pairwise(calls)]
 
     def _way(self, before: Call, call: Call) -> Way | None:
         """Along a line that has both stations, else by the quickest track, if there is any."""
-        if direct := [
-            ways[0] for line in self._lines[call.station] if (ways := ways_on_line((before, call), line))
-        ]:
+        fits = (ways_on_line((before, call), line) for line in self._lines[call.station])
+        if direct := [ways[0] for ways in fits if ways]:
             return min(direct, key=len)
         if path := shortest_path(before.station, call.station, self._neighbours.__getitem__):
             sections = ((far, self._sections[near, far]) for near, far in pairwise(path))

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from railspec.ir import Publisher, Timetable
 from railspec.plugin import Source, TimetableReader
 from railspec_plugins.readers.gtfs.feed import Feed, open_feed
+from railspec_plugins.readers.gtfs.names import tidy
 from railspec_plugins.readers.gtfs.settings import Settings
 from railspec_plugins.readers.gtfs.stations import read_stations, read_stops
 from railspec_plugins.readers.gtfs.stop_times import read_stop_times
@@ -41,8 +42,9 @@ def _read_publisher(feed: Feed, agencies: set[str], settings: Settings) -> Publi
     """The first agency that runs any of the trains. The timetable is known to hold only on its own date."""
     rows = list(feed.rows("agency.txt", (), ("agency_id", "agency_name", "agency_url", "agency_timezone")))
     running = [row for row in rows if row.text("agency_id") in agencies] or rows
-    name, url, timezone = (value or None for value in running[0].values[1:]) if running else (None,) * 3
-    return Publisher(name, url, timezone, settings.date, settings.date)
+    _, name, url, timezone = running[0].values if running else ("",) * 4
+    url = f"https://{url}" if url and "://" not in url else url
+    return Publisher(tidy(name) or None, url or None, timezone or None, settings.date, settings.date)
 
 
 @contextmanager

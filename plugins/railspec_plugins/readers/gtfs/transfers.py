@@ -6,7 +6,7 @@ from attrs import evolve
 
 from railspec.ir import Place, Walk
 from railspec.plugin import Source
-from railspec.units import HOUR, MINUTE
+from railspec.units import DAY, HOUR, MINUTE
 from railspec_plugins.readers.gtfs import values
 from railspec_plugins.readers.gtfs.feed import Feed
 from railspec_plugins.readers.gtfs.settings import Settings
@@ -43,7 +43,7 @@ def read_transfers(
             seconds = _walking_time(stations.places[origin], stations.places[destination])
         else:
             continue
-        longest[origin, destination] = max(seconds, longest.get((origin, destination), 0))
+        longest[origin, destination] = max(min(seconds, DAY), longest.get((origin, destination), 0))
     if barred:
         others = f" and {len(barred) - 1} more" if len(barred) > 1 else ""
         message = (
