@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from railspec.forms import Budget, to_linear
 from railspec_plugins.backends.dp import Dp
 from railspec_plugins.backends.enumeration import Enumeration
-from railspec_plugins.backends.ilp import Ilp
+from railspec_plugins.backends.ilp import Ilp, goals
 from tests.forms.examples import optimum, random_linear, random_links, random_stages
 
 CASES = [
@@ -37,3 +37,15 @@ def test_finds_the_optimum_or_proves_there_is_none(backend, make, converted, see
     assert form.fault(back(solution.values)) is None
     assert form.evaluate(back(solution.values)) == pytest.approx(best)
     assert solution.objective == solution.bound == pytest.approx(best)
+
+
+@given(seed=st.integers(0, 2**32))
+def test_the_aids_for_large_forms_change_no_optimum(monkeypatch, seed):
+    monkeypatch.setattr(goals, "_LARGE", 0)
+    form = random_linear(seed)
+    solution, best = Ilp().solve(form, Budget()), optimum(form)
+    assert (
+        (solution.status, solution.objective) == ("infeasible", ())
+        if best is None
+        else solution.bound == pytest.approx(best)
+    )

@@ -7,7 +7,7 @@ bound are all read from HiGHS itself.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
 
 import highspy
@@ -20,23 +20,43 @@ Progress = Callable[[float | None, float | None], None]
 _Status = highspy.HighsModelStatus
 _STOPPED = (_Status.kTimeLimit, _Status.kInterrupt)
 _SLACK = 1e-7
-# One thread and no gap: the same answer every time, and `optimal` is a proof.
-_OPTIONS = {"msg": False, "threads": 1, "gapRel": 0}
+_OPTIONS = {
+    # One thread and no gap: the same answer every time, and `optimal` is a proof.
+    "msg": False,
+    "threads": 1,
+    "gapRel": 0,
+    # Rows over a whole peak give long cuts, and it takes longer to keep thousands of them than they save.
+    "mip_pool_soft_limit": 10,
+    # These seldom find anything in a choice among groups, and cannot be interrupted.
+    "mip_find_analytic_centre": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
+# PuLP 4 makes a sum from its terms by a method, and PuLP 3.3 by the constructor.
+_expression = getattr(pulp.LpAffineExpression, "from_list", pulp.LpAffineExpression)
 
 
 class Outcome(NamedTuple):
-    """The end of one run. If it is `proven`, `values` is optimal, or None where there is no solution."""
+    """The end of one search. If it is `proven`, `values` is optimal, or None where there is no solution."""
 
-    values: Ints | None
-    bound: float | None
-    proven: bool
+    values: Ints | None = None
+    bound: float | None = None
+    proven: bool = False
+
+
+class Relaxation(NamedTuple):
+    """The optimum if variables need not be whole. A step from it costs at least its `reduced` cost."""
+
+    values: Floats
+    bound: float
+    reduced: Floats
 
 
 class IntegerProgram:
-    """A linear form's variables and rows, to be minimised for one goal after another."""
+    """A linear form's variables and rows, to be minimised for one sum after another."""
 
     def __init__(self, form: LinearForm) -> None:
         self._problem = pulp.LpProblem("plan", pulp.LpMinimize)
+        self._fixed: dict[int, float] = {}
         # PuLP 3.3 orders its columns by name.
         self._variables = [
             self._problem.add_variable(f"x{index:09}", _finite(lower), _finite(upper), pulp.LpInteger)
@@ -47,38 +67,51 @@ class IntegerProgram:
         for index, (lower, upper) in enumerate(zip(form.row_lower, form.row_upper, strict=True)):
             self._add_row(form.row(index), float(lower), float(upper))
 
-    def hold(self, weights: Floats, most: float) -> None:
-        """Keep a weighted sum at `most` or below, from now on."""
+    def hold(self, weights: Floats, most: float, fixed: Mapping[int, float]) -> None:
+        """From now on, keep a weighted sum at `most` or below, and some variables at `fixed` values."""
         terms = [(variable, weight) for variable, weight in enumerate(weights.tolist()) if weight]
         self._add_row(terms, -math.inf, most + _SLACK)
+        self._fixed.update(fixed)
+
+    def relax(self, weights: Floats, budget: Budget) -> Relaxation | None:
+        """None if there is no optimum, or no time to find it."""
+        if budget.expired:
+            return None
+        highs = self._run(weights, _Highs(_Run(self._fixed, budget, budget), mip=False))
+        if highs.getModelStatus() != _Status.kOptimal:
+            return None
+        solution = highs.getSolution()
+        values = np.array(solution.col_value)
+        return Relaxation(values, float(weights @ values), np.array(solution.col_dual))
+
+    def dive(
+        self, weights: Floats, start: Ints | None, fixed: Mapping[int, float], budget: Budget
+    ) -> Ints | None:
+        """A good solution with some variables `fixed` for the while, if one is found without branching."""
+        run = _Run({**fixed, **self._fixed}, budget, budget, start, branching=False)
+        return None if budget.expired else _solution(self._run(weights, _Highs(run)))
 
     def minimise(
-        self,
-        weights: Floats,
-        constant: float,
-        start: Ints | None,
-        budget: Budget,
-        share: float,
-        progress: Progress,
+        self, weights: Floats, start: Ints | None, budget: Budget, share: Budget, progress: Progress
     ) -> Outcome:
-        """Search from `start`, if given. Once there is a solution, stop after `share` of the budget."""
-        if budget.expired:
-            return Outcome(None, None, proven=False)
+        """Search from `start`, if given. Once there is a solution, stop when the `share` runs out."""
+        if (budget if start is None else share).expired:
+            return Outcome()
+        highs = self._run(weights, _Highs(_Run(self._fixed, budget, share, start, progress)))
+        status, values = highs.getModelStatus(), _solution(highs)
+        if status == _Status.kOptimal and values is not None:
+            return Outcome(values, float(weights @ values), proven=True)
+        if status in _STOPPED:
+            return Outcome(values, _finite(highs.getInfo().mip_dual_bound))
+        if status in (_Status.kInfeasible, _Status.kUnboundedOrInfeasible) and start is None:
+            return Outcome(proven=True)
+        raise ArithmeticError(f"HiGHS ended with the status {highs.modelStatusToString(status)!r}")
+
+    def _run(self, weights: Floats, solver: _Highs) -> Any:
         # Zero weights stay in, since PuLP 3.3 has no column for a variable that appears nowhere.
         self._problem.setObjective(self._sum(enumerate(weights.tolist())))
-        self._problem.solve(_Highs(start, budget, budget.share(share), constant, progress))
-        highs = self._problem.solverModel
-        status, info = highs.getModelStatus(), highs.getInfo()
-        if status in (_Status.kInfeasible, _Status.kUnboundedOrInfeasible) and start is None:
-            return Outcome(None, None, proven=True)
-        if status != _Status.kOptimal and status not in _STOPPED:
-            raise ArithmeticError(f"HiGHS ended with the status {highs.modelStatusToString(status)!r}")
-        if info.primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
-            return Outcome(None, None, proven=False)
-        values = np.rint(highs.getSolution().col_value).astype(np.int64)
-        if status == _Status.kOptimal:
-            return Outcome(values, float(weights @ values) + constant, proven=True)
-        return Outcome(values, _finite(info.mip_dual_bound + constant), proven=False)
+        self._problem.solve(solver)
+        return self._problem.solverModel
 
     def _add_row(self, terms: list[tuple[int, float]], lower: float, upper: float) -> None:
         total = self._sum(terms or [(0, 0)])
@@ -94,38 +127,52 @@ class IntegerProgram:
         return _expression([(self._variables[variable], weight) for variable, weight in terms])
 
 
-_expression = getattr(pulp.LpAffineExpression, "from_list", pulp.LpAffineExpression)
+class _Run(NamedTuple):
+    """What one run needs that PuLP cannot pass on. With a solution, it has only its `share` of time."""
+
+    fixed: Mapping[int, float]
+    budget: Budget
+    share: Budget
+    start: Ints | None = None
+    progress: Progress = lambda best, bound: None
+    branching: bool = True
 
 
 class _Highs(pulp.HiGHS):  # type: ignore[misc]
     """PuLP's solver, with a warm start, which PuLP 3.3 ignores, and with an eye on the budget."""
 
-    def __init__(
-        self, start: Ints | None, budget: Budget, share: Budget, constant: float, progress: Progress
-    ) -> None:
-        super().__init__(**_OPTIONS)
-        self._start, self._budget, self._share = start, budget, share
-        self._constant, self._progress = constant, progress
+    def __init__(self, run: _Run, **options: Any) -> None:
+        super().__init__(**_OPTIONS, **options)
+        self._run = run
 
     def callSolver(self, lp: Any, **_: Any) -> None:
-        highs = lp.solverModel
+        highs, (fixed, budget, share, start) = lp.solverModel, self._run[:4]
         # HiGHS will not run if another user in this process has chosen a different number of threads.
         highspy.Highs.resetGlobalScheduler(True)
-        highs.setOptionValue(
-            "time_limit", float((self._budget if self._start is None else self._share).remaining)
-        )
-        if self._start is not None:
-            highs.setSolution(
-                len(self._start), np.arange(len(self._start), dtype=np.int32), self._start.astype(float)
-            )
-        highs.cbMipInterrupt.subscribe(self._watch)
+        highs.setOptionValue("time_limit", float((budget if start is None else share).remaining))
+        values = np.array(list(fixed.values()), float)
+        highs.changeColsBounds(len(fixed), np.array(list(fixed), np.int32), values, values)
+        if start is not None:
+            highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start.astype(float))
+        if self.mip:
+            highs.cbMipInterrupt.subscribe(self._watch)
+        else:
+            highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(budget.expired))
         highs.run()
 
     def _watch(self, event: Any) -> None:
-        best = _finite(event.data_out.mip_primal_bound + self._constant)
-        self._progress(best, _finite(event.data_out.mip_dual_bound + self._constant))
-        if (self._budget if best is None else self._share).expired:
-            event.interrupt()
+        run, state = self._run, event.data_out
+        best = _finite(state.mip_primal_bound)
+        run.progress(best, _finite(state.mip_dual_bound))
+        # HiGHS's own limit on nodes ends in a status that makes PuLP 3.3 raise KeyError.
+        branched = not run.branching and state.mip_node_count > 0
+        event.interrupt(branched or (run.budget if best is None else run.share).expired)
+
+
+def _solution(highs: Any) -> Ints | None:
+    if highs.getInfo().primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
+        return None
+    return np.rint(highs.getSolution().col_value).astype(np.int64)
 
 
 def _finite(value: float) -> float | None:
