@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from typing import Any
 
+from railspec import limits
 from railspec.check.blocks import WrittenSettings
 from railspec.check.readers import reader_of, source_of
 from railspec.check.scope import AlreadyReported, Scope
@@ -35,6 +36,9 @@ def check_demand(block: Block, scope: Scope) -> Demand:
     if untimed and not shares and len(untimed) < len(flows):
         remedy = "add during 07:00..08:00 or at 07:30 to it, or a during to the block"
         raise error("missing-setting", untimed[0], "this flow has no time, though others have", remedy)
+    if (count := len(untimed) * len(shares)) > limits.DEMAND_FLOWS:
+        message = f"the shares make {count:,} flows, and the limit is {limits.DEMAND_FLOWS:,}"
+        raise error("too-large", written.span_of("share"), message, "use fewer, longer shares")
     spread = [
         Flow(
             flow.origin,

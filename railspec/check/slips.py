@@ -71,15 +71,19 @@ def _warn_of_unused(spec: Spec, scope: Scope) -> None:
     for name, let in scope.lets.declared.items():
         if name not in scope.lets.used:
             warn("let", name, let.name.span)
-    # A plan that starts from a timetable may send trains over any track.
-    any_track = any(plan.base for plan in spec.plans.values())
-    namespaces: list[Namespace[Any]] = [
-        scope.stocks,
-        scope.demands,
-        scope.cycles,
-        *[scope.lines] * (not any_track),
-    ]
+    scope.lines.used.update(_lines_run_over(spec))
+    namespaces: list[Namespace[Any]] = [scope.stocks, scope.lines, scope.demands, scope.cycles]
     for declared in namespaces:
         for name, block in declared.blocks.items():
             if name not in declared.used:
                 warn(declared.noun, name, block.name.span)
+
+
+def _lines_run_over(spec: Spec) -> list[str]:
+    """The lines that a given train runs on; or all, if a plan may send a timetable's trains anywhere."""
+    if any(plan.base for plan in spec.plans.values()):
+        return list(spec.network.lines)
+    trains = (train for given in spec.timetables.values() for train in given.timetable.trains)
+    run = {frozenset((near.station, far.station)) for train in trains for near, far in pairwise(train.calls)}
+    lines = spec.network.lines
+    return [name for name in lines if not run.isdisjoint(map(frozenset, pairwise(lines[name].names)))]

@@ -107,7 +107,6 @@ def _read(block: Block, reader: TimetableReader[Any], written: WrittenSettings, 
     source = source_of(block, reader.settings, written, scope)
     with blaming(f"the reader '{block.plugin}'", source.span):
         timetable = place_on_lines(reader.read(source), scope.network, source.span, scope.diagnostics)
-    scope.lines.used.update(train.line for train in timetable.trains)
     return evolve(timetable, network=scope.network)
 
 
@@ -136,7 +135,6 @@ def _finish(timetable: Timetable, trains: list[Train], span: Span, scope: Scope)
             timetable.with_trains(unplaced), scope.network, span, scope.diagnostics
         ).by_name
         trains = [placed.get(train.name, train) for train in trains]
-        scope.lines.used.update(train.line for train in trains)
     turned = (
         evolve(train, turn_time=timetable.turn_time_at(train.destination, train.line)) for train in trains
     )

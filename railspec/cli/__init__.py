@@ -16,11 +16,14 @@ from railspec.diagnostics import SpecError
 COMMANDS = {
     "check": ("check", "report every error and warning in specs, without solving"),
     "solve": ("solve", "solve a spec's plans, and print the results"),
-    "explain": ("explain", "show each plan's form and size, and which back-end takes it"),
-    "new": ("new", "start a spec, or a package of plugins"),
-    "plugins": ("plugins", "list the installed plugins, and what each accepts"),
     "build": ("build", "solve a spec, and write its report and feeds"),
     "import": ("import_feed", "write an editable spec from a GTFS feed"),
+    "new": ("new", "start a spec, or a package of plugins"),
+    "fmt": ("fmt", "lay specs out in the one canonical way"),
+    "diff": ("diff", "compare two specs or git revisions, and their results"),
+    "explain": ("explain", "show each plan's form and size, and which back-end takes it"),
+    "plugins": ("plugins", "list the installed plugins, and what each accepts"),
+    "lsp": ("lsp", "serve an editor over standard input and output"),
 }
 
 

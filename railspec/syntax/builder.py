@@ -144,7 +144,7 @@ class Builder(Transformer[Token, tree.File]):
 
     def literal(self, token: Token) -> Value:
         if token.type == "CLOCK":
-            return tree.Clock(self._span(token), str(token))
+            return tree.Clock(self._span(token), f"0{token}" if token[1] == ":" else str(token))
         if token.type == "DATE":
             return tree.Date(self._span(token), str(token))
         digits, unit = _DIGITS_AND_UNIT.findall(token)[0]

@@ -7,6 +7,7 @@ import re
 from lark import UnexpectedInput, UnexpectedToken
 
 from railspec.diagnostics import Diagnostic, Span, did_you_mean
+from railspec.syntax.outline import open_braces, statement_end, statement_start, without_text
 
 _HEADS = {
     "include": 'include "file.rail"',
@@ -27,7 +28,8 @@ _STATEMENTS = {
     "maximize": "maximize train_distance then minimize fleet",
     "require": "require fleet <= 12, with <= or >=",
 }
-_STRING_OR_COMMENT = re.compile(r'"(?:[^"\\\n]|\\.)*"|#[^\n]*')
+USAGE = _HEADS | _STATEMENTS
+"""How the statement that each keyword begins is written."""
 _WORD = re.compile(r'"(?:[^"\\\n]|\\["\\])*"|[\w$]+(?:[.:]\d+)*|<=|>=|->|\.\.|.', re.DOTALL)
 
 
@@ -38,9 +40,9 @@ def diagnose(failure: UnexpectedInput, text: str, original: str, file: str) -> t
     """
     at_end = isinstance(failure, UnexpectedToken) and failure.token.type == "$END"
     at = len(text) if at_end else failure.pos_in_stream or 0
-    bare = _STRING_OR_COMMENT.sub(lambda found: " " * len(found[0]), text)
-    start = max(bare.rfind(mark, 0, at) for mark in "\n;{") + 1
-    opened = _open_braces(bare[:at])
+    bare = without_text(text)
+    start = statement_start(bare, at)
+    opened = open_braces(bare[:at])
     first = (text[start:].split(None, 1) or [""])[0]
     offending = found[0] if (found := _WORD.match(text, at)) else ""
 
@@ -57,7 +59,7 @@ def diagnose(failure: UnexpectedInput, text: str, original: str, file: str) -> t
     diagnostic = Diagnostic("syntax", _span(original, file, at, len(offending)), message, remedy)
     if offending == "}" and not opened:
         return diagnostic, at, at + 1
-    return diagnostic, start, _statement_end(bare, start, at)
+    return diagnostic, start, statement_end(bare, start, at)
 
 
 def _explain(offending: str, before: str, first: str, *, inside: bool) -> tuple[str, str]:
@@ -88,29 +90,6 @@ def _explain(offending: str, before: str, first: str, *, inside: bool) -> tuple[
     keyword = did_you_mean(first, _STATEMENTS, "-")
     general = "write a setting and its value, or a flow as A -> B 120; quote a name that has signs in it"
     return f"unexpected {shown}", general if keyword == "-" else f"{first!r} is no keyword here; {keyword}"
-
-
-def _open_braces(bare: str) -> list[int]:
-    opened = []
-    for brace in re.finditer("[{}]", bare):
-        if brace[0] == "{":
-            opened.append(brace.start())
-        elif opened:
-            opened.pop()
-    return opened
-
-
-def _statement_end(bare: str, start: int, at: int) -> int:
-    """Where the statement ends, with any block that it opens, even one on the next line."""
-    depth = 0
-    for mark in re.compile(r"[{};]|\n(?!\s*\{)").finditer(bare, start):
-        if mark[0] == "{":
-            depth += 1
-        elif mark[0] == "}" and depth:
-            depth -= 1
-        elif not depth and mark.start() >= at:
-            return mark.start()
-    return len(bare)
 
 
 def _span(text: str, file: str, at: int, width: int) -> Span:
