@@ -3,12 +3,23 @@
 from __future__ import annotations
 
 import inspect
+from collections.abc import Callable
+from itertools import cycle
 from typing import Any
 
 from railspec.check.goals import parameters_of, type_name
 from railspec.objectives import Objective
-from railspec.settings import THE_ONLY, Setting
-from railspec.units import duration
+from railspec.settings import CLOCK, NAME, THE_ONLY, Setting, ValueType
+from railspec.units import clock, duration
+
+_NUMBERS: dict[str, Callable[[Any], str]] = {
+    "clock": clock,
+    "duration": duration,
+    "distance": "{:g} km".format,
+    "speed": "{:g} km/h".format,
+    "frequency": "{:g}/h".format,
+    "percentage": lambda share: f"{share * 100:g}%",
+}
 
 
 def summary_of(plugin: object) -> str:
@@ -30,19 +41,27 @@ def help_of(setting: Setting) -> str:
     """A setting's line of help, and what happens where it is left out."""
     if setting.required:
         return f"{setting.help} Required."
-    default = _written(setting.default, setting.type.sort)
+    default = written(setting.default, setting.type)
     return (
         f"{setting.help} Default: {default}." if default and "default" not in setting.help else setting.help
     )
 
 
-def _written(value: Any, sort: str) -> str:
+def written(value: Any, type: ValueType) -> str:
+    """A setting's value, much as a spec would have it; nothing if it is not set."""
     if value is THE_ONLY:
-        return "all that are declared" if sort == "cycles" else str(THE_ONLY.value)
+        return "all that are declared" if type.sort == "cycles" else str(THE_ONLY.value)
     if value is None or value is False or value == ():
         return ""
+    if value is True or isinstance(value, str):
+        return "yes" if value is True else value
     if isinstance(value, tuple):
-        return (".." if sort == "range" else ", ").join(_written(item, "") for item in value)
-    if sort in ("duration", "percentage"):
-        return duration(value) if sort == "duration" else f"{value * 100:g}%"
-    return f"{value:g}" if isinstance(value, float) else str(value)
+        parts = type.parts or ((CLOCK,) if type.sort == "period" else (NAME,))
+        items = [written(item, part) for item, part in zip(value, cycle(parts))]
+        joint = {"range": "..", "period": "..", "link": " -> ", "sequence": " "}.get(type.sort, ", ")
+        return joint.join(dict.fromkeys(items) if type.sort == "range" else items)
+    return (
+        _NUMBERS.get(type.sort, "{:.10g}".format)(value)
+        if isinstance(value, int | float)
+        else str(getattr(value, "name", value))
+    )

@@ -94,9 +94,7 @@ def _explain(name: str, compilation: Compilation, options: Options) -> Form | No
 
 def _asked(job: Job) -> Iterator[str]:
     plan = job.plan
-    goals = " then ".join(
-        f"{'maximize' if goal.maximize else 'minimize'} {goal.label}" for goal in plan.goals
-    )
+    goals = " then ".join(map(str, plan.goals))
     yield from wrapped(goals or "any solution", "  goals:    ")
     for requirement in plan.requirements:
         yield from wrapped(str(requirement), "  require:  ")

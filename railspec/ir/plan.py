@@ -49,6 +49,9 @@ class Goal:
     terms: tuple[Term, ...]
     maximize: bool = False
 
+    def __str__(self) -> str:
+        return f"{'maximize' if self.maximize else 'minimize'} {self.label}"
+
     @property
     def label(self) -> str:
         """The sum as a spec would have it."""

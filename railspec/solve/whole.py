@@ -16,9 +16,13 @@ from railspec.solve.sweeps import solve_sweep
 
 @frozen
 class Solved:
-    """Every result that could be had, and the errors of the plans that gave none."""
+    """Every result that could be had, and the errors of the plans that gave none.
+
+    `unsolved` has the empty results of the plans that have no solution. A sweep's are among `results`.
+    """
 
     results: Mapping[str, Result]
+    unsolved: Mapping[str, Result]
     errors: tuple[Diagnostic, ...]
 
 
@@ -26,22 +30,28 @@ def solve_spec(compilation: Compilation, names: Sequence[str], options: Options)
     """Solve the named timetables and plans with all that they start from or, with no names, everything."""
     spec, diagnostics = compilation.spec, Diagnostics()
     run = Run(spec, compilation.plugins, options)
-    results: dict[str, Result] = {}
+    answers: list[Result | SpecError] = []
     diagnostics.add(*compilation.errors_of(names))
     for name in wanted(compilation, names, options):
         if options.interrupted.is_set():
             break
-        with diagnostics.collecting():
+        try:
             swept = name in spec.plans and spec.plans[name].sweeps
-            answers = list(solve_sweep(compilation, run, name)) if swept else [run.result(name)]
-            found = [answer for answer in answers if isinstance(answer, Result)]
-            diagnostics.add(
-                *(d for answer in answers if isinstance(answer, SpecError) for d in answer.diagnostics)
-            )
-            results |= {result.name: result for result in found if result.solved or swept}
-            if found and not swept and not found[0].solved:
-                diagnostics.add(*(evolve(why, severity="error") for why in found[0].warnings))
-    return Solved(results, tuple(diagnostics))
+            answers += solve_sweep(compilation, run, name) if swept else [run.result(name)]
+        except SpecError as failure:
+            answers.append(failure)
+
+    results: dict[str, Result] = {}
+    unsolved: dict[str, Result] = {}
+    for answer in answers:
+        if isinstance(answer, SpecError):
+            diagnostics.add(*answer.diagnostics)
+        elif answer.solved or answer.point:
+            results[answer.name] = answer
+        else:
+            unsolved[answer.name] = answer
+            diagnostics.add(*(evolve(why, severity="error") for why in answer.warnings))
+    return Solved(results, unsolved, tuple(diagnostics))
 
 
 def wanted(compilation: Compilation, names: Sequence[str], options: Options) -> list[str]:
