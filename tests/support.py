@@ -10,6 +10,11 @@ import railspec
 
 ROOT = Path(__file__).parent.parent
 SPECS = ROOT / "specs"
+PUBLIC = (
+    *("railspec", "railspec.plugin", "railspec.settings", "railspec.ir", "railspec.forms"),
+    *("railspec.planning", "railspec.feeds", "railspec.measures", "railspec.report"),
+    *("railspec.diagnostics", "railspec.units", "railspec.limits", "railspec.testing"),
+)
 
 
 def load(text, **options):
