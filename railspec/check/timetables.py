@@ -26,6 +26,7 @@ class _Gathered:
 
     trains: dict[str, Train] = field(factory=dict)
     sized: set[str] = field(factory=set)
+    services: set[str | None] = field(factory=set)
     intervals: dict[str, int] = field(factory=dict)
     spans: dict[str, Span] = field(factory=dict)
 
@@ -35,6 +36,7 @@ class _Gathered:
                 message = f"the train {train.name!r} is already given at {self.spans[train.name]}"
                 raise error("duplicate-name", span, message, "rename one of them")
             self.trains[train.name], self.spans[train.name] = train, span
+            self.services.add(train.service)
             if sized:
                 self.sized.add(train.name)
 
@@ -120,7 +122,7 @@ def _gather(block: Block, within: Timetable, gathered: _Gathered, scope: Scope) 
         gathered.add([train], block.span, sized=sized)
         return
     trains, own = check_service(block, within, scope)
-    if any(train.service == block.name.text for train in gathered.trains.values()):
+    if block.name.text in gathered.services:
         message = f"there is already a service {block.name.text!r} in this timetable"
         raise error("duplicate-name", block.name.span, message, "rename one of them")
     gathered.add(trains, block.span, sized=own.cars is not None)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
 from railspec.ir import Timetable
 
@@ -14,7 +14,7 @@ def measure_operations(timetable: Timetable) -> dict[str, float]:
     in_service = [train for train in trains if not train.empty]
     return {
         "fleet": len(timetable.rosters),
-        "crews": most_at_once(timetable),
+        "crews": _most_at_once(timetable),
         "trains": len(in_service),
         "train_distance": math.fsum(train.km for train in in_service),
         "empty_distance": math.fsum(train.km for train in trains if train.empty),
@@ -23,8 +23,13 @@ def measure_operations(timetable: Timetable) -> dict[str, float]:
     }
 
 
-def most_at_once(timetable: Timetable) -> int:
-    """The most trains in operation at once. One that has just turned can be the one that leaves."""
-    changes = [(train.departure, 1) for train in timetable.trains]
-    changes += [(max(train.ready, train.departure + 1), -1) for train in timetable.trains]
+def _most_at_once(timetable: Timetable) -> int:
+    """The most trains in operation at once. A turn ends early where the cars run straight on as another."""
+    trains = timetable.by_name
+    ends = {name: train.ready for name, train in trains.items()}
+    for roster in timetable.rosters:
+        for name, following in pairwise(filter(trains.__contains__, roster)):
+            ends[name] = min(ends[name], trains[following].departure)
+    changes = [(train.departure, 1) for train in trains.values()]
+    changes += [(max(ends[name], train.departure + 1), -1) for name, train in trains.items()]
     return max(accumulate(change for _, change in sorted(changes)), default=0)

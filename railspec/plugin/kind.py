@@ -57,6 +57,8 @@ class Draft:
     metrics: Mapping[str, float] = field(factory=dict)
     notes: tuple[str, ...] = ()
     details: Any = None
+    start: Timetable | None = None
+    """What the result is to be set against, where that is not the plan's base as it stands."""
 
 
 class Fidelity(Enum):
@@ -84,6 +86,8 @@ class Model:
     avoiding: Callable[[Ints, tuple[Hold, ...]], Model | None] | None = None
     backends: tuple[str, ...] = ()
     """The back-ends to try first for this model, ahead of the kind's."""
+    obstacle: Callable[[], NoSolution | None] | None = None
+    """Says what stands in the way, where no solution is found and no requirement is at fault."""
 
 
 @frozen

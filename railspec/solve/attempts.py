@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 from attrs import evolve, frozen
 
 from railspec.diagnostics import error
 from railspec.forms import MoveForm, Solution, better
-from railspec.plugin import Fidelity, Model
+from railspec.plugin import Fidelity, Model, NoSolution
 from railspec.plugin.kind import POLICY
 from railspec.solve.choosing import beats_bound
 from railspec.solve.claims import verify_claims
@@ -26,6 +28,7 @@ class Outcome:
     finished: Finished | None
     bound: tuple[float | None, ...] | None = None
     impossible: bool = False
+    obstacle: Callable[[], NoSolution | None] | None = None
 
 
 def attempt(job: Job) -> Outcome:
@@ -54,7 +57,9 @@ def _solve(job: Job, route: Route) -> tuple[Solution, Outcome]:
     solution = route.offer.solve(job.problem.budget)
     proves = model.fidelity is not Fidelity.ESTIMATE
     if solution.values is None:
-        return solution, Outcome(backend, None, impossible=proves and solution.status == "infeasible")
+        return solution, Outcome(
+            backend, None, None, proves and solution.status == "infeasible", model.obstacle
+        )
     goals = len(job.problem.goals)
     solution = evolve(
         solution, objective=solution.objective[:goals], bound=solution.bound and solution.bound[:goals]

@@ -32,6 +32,8 @@ def explain_failure(job: Job, outcome: Outcome) -> Diagnostic:
     if not job.problem.budget.interrupted.is_set():
         for found in _requirements_at_fault(job, outcome):
             return found
+    if outcome.obstacle and (obstacle := outcome.obstacle()):
+        return refusal_of(job, obstacle, proven=outcome.impossible)
     if outcome.impossible:
         message = f"the plan {plan.name!r} has no solution: no timetable fits its settings"
         return Diagnostic(
@@ -43,8 +45,9 @@ def explain_failure(job: Job, outcome: Outcome) -> Diagnostic:
     return Diagnostic(NO_SOLUTION, plan.span, message, "raise its time_limit, or loosen its settings")
 
 
-def refusal_of(job: Job, failure: NoSolution) -> Diagnostic:
-    message = f"the plan {job.plan.name!r} has no solution: {failure.reason}"
+def refusal_of(job: Job, failure: NoSolution, *, proven: bool = True) -> Diagnostic:
+    verdict = "the plan {!r} has no solution" if proven else "no solution was found for {!r}"
+    message = f"{verdict.format(job.plan.name)}: {failure.reason}"
     return Diagnostic(NO_SOLUTION, job.plan.span_of(failure.setting), message, failure.remedy)
 
 

@@ -8,6 +8,7 @@ from railspec.diagnostics import Diagnostic
 from railspec.forms import close
 from railspec.ir import Goal, Term
 from railspec.measures import find_conflicts
+from railspec.planning import link_trains
 from railspec.plugin import CostTerm, Draft, NoSolution
 from railspec.registry import blaming
 from railspec.result import Result
@@ -54,9 +55,17 @@ def result_of(job: Job, outcome: Outcome) -> Result:
         draft.notes,
         warnings_of([*conflict_breaches(conflicts), *overloads(draft.timetable)], plan.name, plan.span),
         plan,
-        job.problem.base,
+        _base(job, draft),
         details=draft.details,
     )
+
+
+def _base(job: Job, draft: Draft) -> Result | None:
+    base = job.problem.base
+    if not (base and draft.start):
+        return base
+    start = link_trains(draft.start)
+    return evolve(base, timetable=start, metrics=metrics_of(start), conflicts=find_conflicts(start))
 
 
 def _unsolved(job: Job, why: Diagnostic, backend: str | None, *, impossible: bool) -> Result:
