@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 from attrs import evolve
 
 from railspec.forms import Ints, better
-from railspec.ir import Line, Timetable, Train
-from railspec.planning import Occupancy, path_trains
+from railspec.ir import Line, Train
 from railspec.plugin import Declined, Draft, Fidelity, Model, Problem
 from railspec.units import MINUTE, duration, number
 from railspec_plugins.kinds.cycle_trains import Load, cycles_demand, free_names
 from railspec_plugins.kinds.one_cycle.corridor import Corridor, last_of
+from railspec_plugins.kinds.one_cycle.cycle_time import least_cycle_time
 from railspec_plugins.kinds.one_cycle.prices import PASSENGER, Sharing, beyond_sums
 
 Sharings = Callable[[Problem[Any], Corridor], Iterator[Sharing | Declined]]
@@ -82,9 +82,7 @@ def _lift(
         workings.append(Working(name, maker.cycle.line, load))
     timetable = evolve(problem.blank, trains=tuple(trains), demand=cycles_demand(corridor.cycles))
     backwards = corridor.cycles[0].arrives
-    cycle_time = least_cycle_time(
-        path_trains(timetable, backwards=backwards)[0], len(loads) * corridor.headway
-    )
+    cycle_time = least_cycle_time(timetable, [working.train for working in workings], backwards=backwards)
     notes = []
     if (every := corridor.cycles[0].every) and every < cycle_time:
         notes.append(f"These trains need {duration(cycle_time)} between cycles, not {duration(every)}.")
@@ -97,27 +95,6 @@ def _lift(
         notes=tuple(notes),
         details=tuple(workings),
     )
-
-
-def least_cycle_time(timetable: Timetable, least: int) -> int:
-    """The shortest interval, from `least` up, at which the trains can repeat for ever with none held.
-
-    It is 0 where the track is not checked.
-    """
-    if not least:
-        return 0
-    trains = timetable.trains
-    occupancy = Occupancy(timetable.network, trains)
-    span = max(train.arrival for train in trains) - min(train.departure for train in trains) + least
-    interval, tried = least, 0
-    while interval > tried:
-        tried, ahead = interval, 1
-        while ahead * interval < span:
-            for train in trains:
-                clear = occupancy.earliest_start(train, ahead * interval) - train.departure
-                interval = -(-clear // ahead)
-            ahead += 1
-    return interval
 
 
 def _unconfined(problem: Problem[Any], corridor: Corridor, sharings: Sharings) -> Unconfined | None:

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
 
-from railspec.ir import Line
+from railspec.ir import Line, Train
 from railspec.plugin import Result
 from railspec.report import Block, Cell, Paragraph, Table
 from railspec.units import MINUTE, clock, duration
@@ -17,25 +17,11 @@ def blocks(result: Result) -> Iterator[Block]:
     workings: Sequence[Working] = result.details
     trains = result.timetable.by_name
     morning = trains[workings[0].train].origin != workings[0].line.names[0]
-    rows: list[list[Cell]] = []
-    for name, line, load in reversed(workings) if morning else workings:
-        rows.append(
-            [
-                name,
-                clock(trains[name].arrival if morning else trains[name].departure),
-                _runs(line, load.serves),
-                _runs(line, load.pick_ups) or None,
-                trains[name].cars,
-                load.passengers,
-                load.passenger_stops,
-            ]
-        )
-    time, others = ("Arrives", "Sets down only") if morning else ("Leaves", "Picks up only")
-    columns = ["Train", time, "Serves", others, "Cars", "Most aboard", "Passenger stops"]
-    yield Table("The stations of each train", columns, rows)
+    workings = workings[::-1] if morning else workings
+    yield _shares(workings, trains, morning=morning)
     if minutes := result.metrics["least_cycle_time"]:
         yield Paragraph(
-            f"The track lets this cycle repeat every {duration(round(minutes * MINUTE))} with no train held."
+            f"This cycle can repeat every {duration(round(minutes * MINUTE))} with no further hold."
         )
     lines = {working.line.name: working.line for working in workings}
     for line in lines.values():
@@ -44,6 +30,19 @@ def blocks(result: Result) -> Iterator[Block]:
         yield loss_chart(
             title, stations, [trains[working.train] for working in workings], result.timetable.network
         )
+
+
+def _shares(workings: Sequence[Working], trains: Mapping[str, Train], *, morning: bool) -> Table:
+    time, others = ("Arrives", "sets down") if morning else ("Leaves", "picks up")
+    rows: list[list[Cell]] = []
+    for name, line, load in workings:
+        train, stations = trains[name], _runs(line, load.serves)
+        if load.pick_ups:
+            stations += f"; {others} at {_runs(line, load.pick_ups)}"
+        at = clock(train.arrival if morning else train.departure)
+        rows.append([name, at, stations, train.cars, load.passengers, load.passenger_stops])
+    columns = ["Train", time, "Serves", "Cars", "Most aboard", "Stops sat through"]
+    return Table("The stations of each train", columns, rows)
 
 
 def _runs(line: Line, positions: Sequence[int]) -> str:

@@ -38,7 +38,11 @@ class Needs(NamedTuple):
         """The same segment, with a direct train for every pair."""
         direct = frozenset(combinations(range(self.size), 2))
         least = _least_stops(self.size, self.stops, direct)[0]
-        quotas = ((n, tuple(Range(max(q.first, least), q.last) for q in quota)) for n, quota in self.quotas)
+        quotas = []
+        for trains, quota in self.quotas:
+            # What the other stations must have, this one cannot.
+            most = trains * self.stops - least * (self.size - 1)
+            quotas.append((trains, tuple(Range(max(q.first, least), min(q.last, most)) for q in quota)))
         return self._replace(direct=direct, quotas=tuple(quotas))
 
     def with_trains(self, counts: Iterable[int]) -> Needs:

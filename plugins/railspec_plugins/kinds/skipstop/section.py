@@ -8,7 +8,7 @@ from railspec.plugin import Result
 from railspec.report import Block, Cell, Paragraph, Table
 from railspec.units import MINUTE, duration, plural
 from railspec_plugins.kinds.loss_chart import loss_chart
-from railspec_plugins.kinds.skipstop.bits import spacing
+from railspec_plugins.kinds.skipstop.bits import members, spacing
 from railspec_plugins.kinds.skipstop.service import Details
 from railspec_plugins.kinds.skipstop.settings import Settings
 
@@ -28,17 +28,11 @@ def blocks(result: Result) -> Iterator[Block]:
     )
     yield Paragraph(f"A cycle has {plural(count, 'train')}, and takes {cycle_time}. {connected}")
     rows: list[list[Cell]] = []
-    for position in settings.route:
-        column = details.columns.get(position, (1 << count) - 1)
-        stops = ["●" if column >> place & 1 else None for place in range(count)]
-        rows.append([names[position], *stops, column.bit_count(), spacing(column, count)])
-    yield Table(
-        "Stopping patterns",
-        ["Station", *(train.service or train.name for train in trains), "Stops", "Spacing"],
-        rows,
-        "Dots are stops, and the marked rows are majors. Spacing is 0 where a station's trains come evenly.",
-        frozenset(row for row, position in enumerate(settings.route) if position not in details.columns),
-    )
+    for position, column in details.columns.items():
+        stopping = ", ".join(trains[place].service or "" for place in members(column))
+        rows.append([names[position], stopping, column.bit_count(), spacing(column, count)])
+    caption = "All trains stop at the other stations. Spacing is 0 where a station's trains come evenly."
+    yield Table("The small stations", ["Station", "Trains", "Stops in a cycle", "Spacing"], rows, caption)
     yield loss_chart(
         "Time lost to a non-stop train",
         [names[at] for at in settings.route],

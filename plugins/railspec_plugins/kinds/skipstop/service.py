@@ -45,13 +45,6 @@ class Service:
         """Whether it has passengers with times, who decide the number of cycles and of cars."""
         return bool(self.demand and self.demand.timed and self.demand.flows)
 
-    @property
-    def crossing(self) -> bool:
-        """Whether anyone travels between the small stations of two segments."""
-        segment = {position: index for index, found in enumerate(self.segments) for position in found.small}
-        between_small = (pair for pair in self.trips if all(map(segment.__contains__, pair)))
-        return any(segment[near] != segment[far] for near, far in between_small)
-
     def columns(self, schedule: Schedule) -> dict[int, int]:
         """The trains that stop at each small station, by its position."""
         return {

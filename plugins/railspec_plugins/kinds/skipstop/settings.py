@@ -159,10 +159,10 @@ def _bad_counts(settings: Settings) -> Iterator[_Fault]:
         message = f"stops_per_train is {max(counts)}, but no segment has over {plural(most, 'small station')}"
         yield _Fault("bad-value", "stops_per_train", message, f"make it {most} or less")
     for small, stops, name in settings.segments:
-        if (patterns := comb(len(small), stops)) > limits.SKIPSTOP_PATTERNS:
+        if (patterns := max(comb(len(small), stops), comb(len(small), 2))) > limits.SKIPSTOP_PATTERNS:
             message = (
                 f"{stops} stops among the {len(small)} small stations between {name} make "
-                f"{patterns:,} patterns; the limit is {limits.SKIPSTOP_PATTERNS:,}"
+                f"{patterns:,} patterns or pairs; the limit is {limits.SKIPSTOP_PATTERNS:,}"
             )
             yield _Fault(
                 "too-large", "stops_per_train", message, "name more majors, to make the segments shorter"

@@ -28,12 +28,11 @@ class Round(NamedTuple):
 
 
 class Timing:
-    """The trains that a plan's settings allow. It is `pressed` if `every` may be too short for the track."""
+    """The trains that a plan's settings allow."""
 
     def __init__(self, settings: Settings, blank: Timetable) -> None:
         self._settings, self._blank = settings, blank
         self._segments, self._majors = settings.segments, settings.major_positions
-        self.pressed = bool(settings.every and settings.line.min_headway)
         self._track = _without_overtaking(blank.network, settings.line)
         self._gaps: dict[tuple[_Stops, _Stops], int] = {}
 
@@ -50,7 +49,9 @@ class Timing:
 
     def round_of(self, schedule: Schedule) -> Round:
         stops, settings = self._stops(schedule), self._settings
-        least = self._least_gaps(stops) if self.pressed or not settings.every else [0] * len(stops)
+        least = (
+            self._least_gaps(stops) if settings.line.min_headway or not settings.every else [0] * len(stops)
+        )
         seconds = settings.every or sum(least)
         times = list(accumulate(_widened(least, seconds), initial=settings.departs.first))
         trains = [self._train(f"P{place + 1}", small, times[place]) for place, small in enumerate(stops)]
@@ -58,8 +59,9 @@ class Timing:
 
     def overrun(self, schedule: Schedule) -> int:
         """The seconds by which `every` is too short for these trains to run without holds."""
-        least = sum(self._least_gaps(self._stops(schedule)))
-        return max(0, least - (self._settings.every or least))
+        if not self._settings.every or not self._settings.line.min_headway:
+            return 0
+        return max(0, sum(self._least_gaps(self._stops(schedule))) - self._settings.every)
 
     def cost(self, cost: Cost, small: Iterable[int]) -> float:
         """What the train objectives make of a first train with these small stations, and its return."""

@@ -6,13 +6,14 @@ can, and is needed for `stop_spacing`.
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
-from itertools import combinations
+from itertools import chain, combinations
 from math import comb
 from typing import NamedTuple
 
 from railspec.forms import Ints, LinearBuilder
-from railspec_plugins.kinds.skipstop.bits import Pair, spacing, subsets, transposed, unconnected
+from railspec_plugins.kinds.skipstop.bits import Pair, members, spacing, subsets, transposed, unconnected
 from railspec_plugins.kinds.skipstop.needs import Needs
 
 Terms = list[tuple[int, float]]
@@ -95,9 +96,13 @@ def by_train(
         groups = [builder.choose_one(f"{name}_train_{train}", options, name) for train in range(most)]
         uses = {pattern: [group[place] for group in groups] for place, pattern in enumerate(patterns)}
 
+    serving: defaultdict[tuple[int, ...], list[int]] = defaultdict(list)
+    for pattern in patterns:
+        for stations in chain.from_iterable(combinations(members(pattern), count) for count in range(3)):
+            serving[stations].append(pattern)
+
     def stopping_at(*stations: int) -> Terms:
-        wanted = sum(1 << station for station in stations)
-        return [(use, 1) for pattern in patterns if pattern & wanted == wanted for use in uses[pattern]]
+        return [(use, 1) for pattern in serving[stations] for use in uses[pattern]]
 
     def less(amounts: Mapping[int, int]) -> Terms:
         return [(running[trains], -amount) for trains, amount in amounts.items()]
@@ -151,6 +156,13 @@ def _round_up_stops(
             missed + [(use, rest) for use, _ in terms],
             lower=rest * (whole + 1),
         )
+
+
+def weights_by_train(part: Part) -> int:
+    """About how many weights the rows of the view by train would have, with a group for each train."""
+    size, stops, direct, quotas = part.needs
+    pairs = comb(stops, 2) if direct or part.optional_pairs else 0
+    return comb(size, stops) * quotas[-1][0] * (stops + pairs)
 
 
 def weights_by_station(part: Part) -> int:
