@@ -13,10 +13,10 @@ from railspec.diagnostics import printable
 from railspec.feeds.timing import ASSUMED_STOP_TIME
 from railspec.ir import Call, Line, Station, Timetable, Train
 from railspec.ir.network import TRANSFER_TIME, TURN_TIME
+from railspec.syntax.formatting import WIDTH
 from railspec.syntax.tree import quote
 from railspec.units import MINUTE, clock, duration, plural
 
-_WIDTH = 110
 _MANY_TRAINS = 2_000
 _FEWEST_REPEATS = 4
 # Keywords are all in lower case, so a word that starts otherwise needs no quotes.
@@ -62,7 +62,7 @@ def _heading(timetable: Timetable, origin: str) -> Iterator[str]:
         "A feed does not tell of turn times, headways, passing places or single track. Set those yourself.",
     )
     for paragraph in paragraphs:
-        yield from textwrap.wrap(paragraph, _WIDTH - 10, initial_indent="# ", subsequent_indent="# ")
+        yield from textwrap.wrap(paragraph, WIDTH, initial_indent="# ", subsequent_indent="# ")
 
 
 def _line(line: Line, described: set[str]) -> Iterator[str]:
@@ -100,8 +100,8 @@ def _timetable(timetable: Timetable, name: str) -> Iterator[str]:
     models = _models(timetable.trains)
     for train in timetable.trains:
         if model := models.get(train.name):
-            repeat = f"like {_name(model.name)}; departs {clock(train.departure)}"
-            yield f"  train {_name(train.name)} {{ {repeat} }}"
+            repeat = [f"like {_name(model.name)}", f"departs {clock(train.departure)}"]
+            yield from _block(f"train {_name(train.name)}", repeat)
         else:
             yield from _train(train, on_line=train.line in timetable.network.lines)
     yield "}"
@@ -120,12 +120,16 @@ def _models(trains: Sequence[Train]) -> dict[str, Train]:
 
 
 def _train(train: Train, *, on_line: bool) -> list[str]:
-    """On one line if it fits, and else with a line for each call."""
     heading = f"train {_name(train.name)}" + (f" on {_name(train.line)}" if on_line else "")
     statements = [_call(call) for call in train.calls if call.stops]
     if train.service and train.service != train.line:
         statements.insert(0, f"service {_name(train.service)}")
-    if len(line := f"  {heading} {{ {'; '.join(statements)} }}") <= _WIDTH:
+    return _block(heading, statements)
+
+
+def _block(heading: str, statements: list[str]) -> list[str]:
+    """As `railspec fmt` leaves it: on one line if it fits, and else with a line for each statement."""
+    if len(line := f"  {heading} {{ {'; '.join(statements)} }}") <= WIDTH:
         return [line]
     return [f"  {heading} {{", *(f"    {statement}" for statement in statements), "  }"]
 

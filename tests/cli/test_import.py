@@ -64,6 +64,7 @@ def test_odd_names_and_runs_come_through(tmp_path):
     )
     program = imported(tmp_path, write_feed(tmp_path, files))
     assert_same_railway(program, read_feed(tmp_path, files))
+    assert main(["fmt", "--check", str(tmp_path / "net.rail")]) == 0
     assert not program.solve()["Today"].timetable.by_name["on"].calls[1].timed
 
 
