@@ -9,7 +9,16 @@ from typing import Literal
 
 from attrs import define, field, frozen
 
-__all__ = ["Diagnostic", "Diagnostics", "Span", "SpecError", "did_you_mean", "error"]
+__all__ = [
+    "Diagnostic",
+    "Diagnostics",
+    "Span",
+    "SpecError",
+    "did_you_mean",
+    "display_width",
+    "error",
+    "printable",
+]
 
 Severity = Literal["error", "warning", "note"]
 _EXCERPT_WIDTH = 120

@@ -135,8 +135,8 @@ class Symbols:
                         name.text, "station", one_line(station), f"On the line {line.name}.", name.span
                     )
                     found.setdefault(name.text, symbol)
-        for name in dict.fromkeys(self.compilation.checked.scope.stations.values()):
-            found.setdefault(name, Symbol(name, "station", help="A station of a timetable."))
+        for other in self.compilation.checked.scope.stations.values():
+            found.setdefault(other, Symbol(other, "station", help="A station of a timetable."))
         yield from found.values()
 
 

@@ -76,10 +76,14 @@ def _linear(random: np.random.Generator) -> Case:
     extra = builder.variable("extra", -1, 3)
     for index in range(3):
         builder.row(
-            f"r{index}", enumerate(random.integers(-3, 5, extra + 1).tolist()), upper=random.integers(-2, 5)
+            f"r{index}",
+            enumerate(random.integers(-3, 5, extra + 1).tolist()),
+            upper=int(random.integers(-1, 7)),
         )
-    for _ in range(random.integers(3)):
-        builder.goal(enumerate((random.integers(-4, 5, extra + 1) / 2).tolist()), constant=7)
+    # A first goal with few weights has many ties, which leaves the second something to decide.
+    for density in (0.3, 1)[: random.choice([0, 1, 2, 2, 2])]:
+        weights = random.integers(-4, 5, extra + 1) / 2 * (random.random(extra + 1) < density)
+        builder.goal(enumerate(weights.tolist()), constant=7)
     picks = product(*groups, range(-1, 4))
     return builder.build(), ([*(v in chosen for v in range(extra)), value] for *chosen, value in picks)
 
