@@ -162,7 +162,7 @@ def test_alternate_trains_stop_at_every_other_station():
 def test_zones_can_be_chosen_by_their_finished_timetables():
     more = "zones 2; frequency 2/h; step 10 min; minimize "
     best, usual = (solve(peak(more + goal))["P"] for goal in ("passenger_time", "cars_needed"))
-    assert best.backend == "enumeration"
+    assert (best.backend, best.status) == ("enumeration", "feasible")
     assert best.metrics["passenger_time"] <= usual.metrics["passenger_time"]
 
 
@@ -201,7 +201,7 @@ def test_the_section_sets_the_zones_beside_other_services():
         ("Alternate-stop", 16),
         ("3 zones", 14),
     ]
-    assert [type(chart) for chart in charts] == [Chart] * 4
+    assert [type(chart) for chart in charts] == [Chart] * 3
 
 
 def test_caltrains_morning_peak(published, write):

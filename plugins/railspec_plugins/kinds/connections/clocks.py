@@ -53,8 +53,8 @@ class Clocks:
         strands, clocks = np.full(len(late), -1), np.zeros(len(late), np.int64)
         for index, strand in enumerate(group.strands):
             for working in strand.workings:
-                trains = [self._numbers[train.name] for train in working]
-                strands[trains], clocks[trains] = index, self.sign * working[0].departure + late[trains]
+                own = [self._numbers[train.name] for train in working]
+                strands[own], clocks[own] = index, self.sign * working[0].departure + late[own]
         stage, parts = Stage(group.service.name, untimed, late, self._earliness), []
         for index, trip in enumerate(self.trips):
             for bursts, start, end, passengers, trains, leaves in stage.arrivals(trip):

@@ -3,36 +3,17 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from typing import NamedTuple
-
-import numpy as np
+from collections.abc import Iterable, Iterator, Sequence
 
 from railspec.measures import measure_passengers
 from railspec.plugin import Result
 from railspec.report import Axis, Block, Cell, Chart, Series, SpanChart, Stretch, Table
-from railspec.units import HOUR, MINUTE, clock, number
+from railspec.units import clock, number
 from railspec_plugins.kinds.connections.clocks import Clocks
-from railspec_plugins.kinds.connections.movers import Group
+from railspec_plugins.kinds.connections.windows import Window, find_windows
 
 _WINDOWS_SHOWN = 16
 _STATIONS_CHARTED = 12
-
-
-class Window(NamedTuple):
-    """When a service should leave its first station for some passengers to connect, and when it does."""
-
-    trip: str
-    station: str
-    opens: int
-    closes: int
-    passengers: float
-    departure: int | None
-
-    @property
-    def minutes(self) -> tuple[float, float]:
-        """Both ends, in minutes past the hour in which it opens."""
-        return self.opens % HOUR / MINUTE, (self.opens % HOUR + self.closes - self.opens) / MINUTE
 
 
 def section(result: Result) -> Iterator[Block]:
@@ -41,124 +22,85 @@ def section(result: Result) -> Iterator[Block]:
     groups, delays = result.details
     clocks = Clocks(result.base.timetable, groups, result.plan.settings.earliness)
     for group in groups:
-        if windows := service_windows(clocks, group, delays):
-            shown = sorted(
-                _busiest(windows), key=lambda window: (window.station, window.minutes, window.trip)
-            )
+        if windows := list(find_windows(clocks, group, delays)):
+            shown = _busiest(windows)
             yield _window_table(group.service.name, shown, len(windows))
             yield _window_chart(group.service.name, shown)
 
 
-def service_windows(clocks: Clocks, group: Group, delays: Mapping[str, int]) -> list[Window]:
-    """A service's windows for each trip that changes trains, with every other service at its final times."""
-    windows = []
-    for strand, crowd in clocks.crowds(group, (), delays):
-        leaders = [working[0] for working in strand.workings]
-        times = np.sort([clocks.sign * (train.departure + delays.get(train.name, 0)) for train in leaders])
-        following = np.append(times, np.inf)[np.searchsorted(times, crowd.start)]
-        for start, end, passengers, burst, trip, time in zip(
-            *(c.tolist() for c in (*crowd, following)), strict=True
-        ):
-            if burst:
-                name = " to ".join(clocks.trips[trip][:2][:: clocks.sign])
-                opens, closes = sorted((clocks.sign * start, clocks.sign * end))
-                departure = clocks.sign * int(time) if time < np.inf else None
-                windows.append(Window(name, leaders[0].origin, opens, closes, passengers, departure))
-    return windows
-
-
 def _busiest(windows: Sequence[Window]) -> list[Window]:
-    """The busiest window of each of the trips that have most passengers."""
+    """The busiest window of each of the trips that have most passengers, in order round the hour."""
     trips = defaultdict(list)
     for window in windows:
         trips[window.trip, window.station].append(window)
     ranked = sorted(trips.values(), key=lambda found: -sum(window.passengers for window in found))
-    return [max(found, key=lambda window: window.passengers) for found in ranked[:_WINDOWS_SHOWN]]
+    chosen = (max(found, key=lambda window: window.passengers) for found in ranked[:_WINDOWS_SHOWN])
+    return sorted(chosen, key=lambda window: (window.station, window.minutes, window.trip))
 
 
-def _is_met(window: Window) -> bool:
-    return window.departure is not None and window.opens <= window.departure <= window.closes
+def _span(ends: Iterable[str]) -> str:
+    return "..".join(dict.fromkeys(ends))
 
 
 def _window_table(service: str, windows: Sequence[Window], count: int) -> Table:
-    rows: list[list[Cell]] = [
-        [
-            window.trip,
-            window.passengers,
-            window.station,
-            f"{clock(window.opens)}..{clock(window.closes)}",
-            "..".join(map(number, window.minutes)),
-            None if window.departure is None else clock(window.departure),
-        ]
-        for window in windows
-    ]
+    rows: list[list[Cell]] = []
+    for window in windows:
+        when = _span(map(clock, (window.opens, window.closes))), _span(map(number, window.minutes))
+        train = None if window.departure is None else clock(window.departure)
+        rows.append([window.trip, window.passengers, window.station, *when, train, window.miss])
     caption = (
         "A train that leaves within a window gives those passengers their soonest connections. "
-        "Marked rows are windows that no train meets."
+        "With only one connection to make, a window is the one best moment. Marked windows are not met."
     )
     if count > len(windows):
-        caption += f" Of {number(count)} windows, this shows the busiest of each of the busiest trips."
-    columns = ["Trip", "Passengers", "Leaving", "Window", "Minutes past the hour", "Their train"]
-    missed = frozenset(index for index, window in enumerate(windows) if not _is_met(window))
+        caption += f" Of {number(count)} windows, these are the busiest of each of the busiest trips."
+    columns = ["Trip", "Passengers", "Leaving", "Window", "Minutes past the hour", "Train", "Off by (min)"]
+    missed = frozenset(row for row, window in enumerate(windows) if window.miss != 0)
     return Table(f"Service windows of {service}", columns, rows, caption, missed)
 
 
 def _window_chart(service: str, windows: Sequence[Window]) -> SpanChart:
-    stretches = [
-        Stretch(
-            row,
-            *window.minutes,
-            "..".join(map(number, window.minutes)),
-            "Met" if _is_met(window) else "Missed",
+    stretches = []
+    for row, window in enumerate(windows):
+        (opens, closes), group = window.minutes, "Met" if window.miss == 0 else "Not met"
+        label = _span(map(number, window.minutes))
+        # A moment is given some width, to be seen.
+        stretches.append(
+            Stretch(row, opens, max(closes, opens + 0.5), label, group, f"{window.trip}: {label}")
         )
-        for row, window in enumerate(windows)
-    ]
     stations = " or ".join(dict.fromkeys(window.station for window in windows))
     return SpanChart(
         f"When {service} should leave",
         Axis(f"Minutes past the hour, leaving {stations}"),
         [window.trip for window in windows],
-        stretches,
+        sorted(stretches, key=lambda stretch: stretch.group),
         "One departure can serve all the windows that overlap.",
     )
 
 
-def _transfer_waits(base: Result, result: Result) -> Iterator[Block]:
-    before, after = (measure_passengers(found.timetable).transfer_waits for found in (base, result))
-    stations = sorted({**before, **after}, key=lambda name: -(after.get(name) or before[name]).passengers)
-    if not stations:
+def _transfer_waits(*results: Result) -> Iterator[Block]:
+    """At each station, under the timetable that the plan starts from and under its own."""
+    waits = [measure_passengers(result.timetable).transfer_waits for result in results]
+    counts = [{name: wait.passengers for name, wait in found.items()} for found in waits]
+    means = [{name: wait.minutes / wait.passengers for name, wait in found.items()} for found in waits]
+    either = counts[0] | counts[1]
+    if not (stations := sorted(either, key=lambda name: -either[name])):
         return
-    means = [
-        {name: wait.minutes / wait.passengers for name, wait in waits.items()} for waits in (before, after)
-    ]
     rows: list[list[Cell]] = [
-        [
-            name,
-            *(waits[name].passengers if name in waits else 0 for waits in (before, after)),
-            *(mean.get(name) for mean in means),
-        ]
+        [name, *(count.get(name, 0) for count in counts), *(mean.get(name) for mean in means)]
         for name in stations
     ]
-    columns = [
-        "Station",
-        "Changing before",
-        "Changing after",
-        "Mean wait before (min)",
-        "Mean wait after (min)",
-    ]
-    yield Table(
-        "Transfer waits", columns, rows, "A wait runs from getting off one train to leaving on the next."
-    )
-    charted = stations[:_STATIONS_CHARTED]
+    columns = ["Changing before", "Changing after", "Mean wait before (min)", "Mean wait after (min)"]
+    caption = "A wait runs from getting off one train to leaving on the next."
+    yield Table("Transfer waits", ["Station", *columns], rows, caption)
+    charted = Axis("Station", categories=stations[:_STATIONS_CHARTED])
     series = [
-        Series(label, [(place, mean[name]) for place, name in enumerate(charted) if name in mean], "bars")
-        for label, mean in zip((base.name, result.name), means, strict=True)
+        Series(
+            result.name,
+            [(x, mean[name]) for x, name in enumerate(charted.categories) if name in mean],
+            "bars",
+        )
+        for result, mean in zip(results, means, strict=True)
     ]
     caption = "The stations where most passengers change trains, the busiest first."
-    yield Chart(
-        "Mean wait to change trains",
-        Axis("Station", categories=charted),
-        Axis("Minutes"),
-        series,
-        caption=caption,
-    )
+    yield Chart("Mean wait to change trains", charted, Axis("Minutes"), series, caption=caption)

@@ -30,7 +30,7 @@ class Sum(NamedTuple):
 
     def along_path(self, grid: Grid) -> Floats:
         """All but the peaks, by arc. The constant goes to those from slot 0, of which a path has one."""
-        return self.arcs + self.constant * (grid.tails == 0)
+        return self.arcs + np.where(grid.tails == 0, self.constant, 0)
 
 
 def is_peak(grid: Grid, name: str) -> bool:

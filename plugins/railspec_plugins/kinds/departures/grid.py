@@ -66,6 +66,25 @@ class Grid:
         """The slots in which the last train may run."""
         return np.arange(self.queue.slot[-1], len(self.queue.slots))
 
+    @cached_property
+    def leaving(self) -> list[slice]:
+        """The arcs that leave each slot."""
+        firsts = np.searchsorted(self.tails, np.arange(len(self.queue.slots) + 1)).tolist()
+        return list(map(slice, firsts, firsts[1:]))
+
+    def least_to_go(self, costs: Floats) -> Floats:
+        """The least cost from each slot to a closing one, or infinity where there is no way."""
+        least = np.full(len(self.queue.slots), np.inf)
+        least[self.closing] = 0
+        for slot, arcs in reversed(list(enumerate(self.leaving))):
+            least[slot] = (costs[arcs] + least[self.heads[arcs]]).min(initial=least[slot])
+        return least
+
+    def trains_to_go(self) -> tuple[Floats, Floats]:
+        """The fewest and the most trains that can follow each slot. Both are infinite at a dead end."""
+        ones = np.ones(len(self.tails))
+        return self.least_to_go(ones), -self.least_to_go(-ones)
+
     def only(self, arcs: Ints) -> Grid:
         """The grid with these arcs alone."""
         return evolve(self, tails=self.tails[arcs], heads=self.heads[arcs], cars=self.cars[arcs])
@@ -206,7 +225,7 @@ class _Loads:
 
 def _explain_dead_end(grid: Grid, least: int, timely: Ints, seated: Ints, stock: Stock | None) -> None:
     """Raise NoSolution, with the setting at fault, unless some path has an allowed number of trains."""
-    fewest, most = trains_to_go(grid)
+    fewest, most = grid.trains_to_go()
     service = grid.service
     if np.isinf(fewest[0]):
         raise _stuck(grid, least, timely, seated, stock)
@@ -226,7 +245,7 @@ def _explain_dead_end(grid: Grid, least: int, timely: Ints, seated: Ints, stock:
 def _stuck(grid: Grid, least: int, timely: Ints, seated: Ints, stock: Stock | None) -> NoSolution:
     """Why no train can follow the last that can be reached."""
     reached = np.arange(len(grid.queue.slots)) == 0
-    for slot, arcs in enumerate(arcs_from(grid)):
+    for slot, arcs in enumerate(grid.leaving):
         reached[grid.heads[arcs]] |= reached[slot]
     last = int(np.flatnonzero(reached)[-1])
     following, service = last + (least if last else 1), grid.service
@@ -245,20 +264,3 @@ def _stuck(grid: Grid, least: int, timely: Ints, seated: Ints, stock: Stock | No
         return NoSolution(reason, f"allow longer trains of {stock.name}, or spread the demand", "stock")
     reason = f"a train would have to leave {grid.pattern.train.origin} before 00:00"
     return NoSolution(reason, "write times after midnight as 24:00 and later", "demand")
-
-
-def arcs_from(grid: Grid) -> list[slice]:
-    """The arcs that leave each slot."""
-    firsts = np.searchsorted(grid.tails, np.arange(len(grid.queue.slots) + 1)).tolist()
-    return list(map(slice, firsts, firsts[1:]))
-
-
-def trains_to_go(grid: Grid) -> tuple[Floats, Floats]:
-    """The fewest and the most trains that can follow each slot. Both are infinite where no path ends."""
-    fewest, most = np.full(len(grid.queue.slots), np.inf), np.full(len(grid.queue.slots), -np.inf)
-    fewest[grid.closing] = most[grid.closing] = 0
-    for slot, arcs in reversed(list(enumerate(arcs_from(grid)))):
-        heads = grid.heads[arcs]
-        fewest[slot] = min(fewest[slot], fewest[heads].min(initial=np.inf) + 1)
-        most[slot] = max(most[slot], most[heads].max(initial=-np.inf) + 1)
-    return fewest, most

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import numpy as np
 
-from railspec.forms import Ints, LinearBuilder, LinearForm, to_linear
+from railspec.forms import Floats, Ints, LinearBuilder, LinearForm, ties, to_linear
 from railspec_plugins.kinds.departures.costs import PEAKS, Sum, in_use, peak
 from railspec_plugins.kinds.departures.grid import Grid
 from railspec_plugins.kinds.departures.timing import Timing
@@ -29,13 +29,29 @@ def lower_with_peaks(
 
 
 def _promising(timing: Timing, start: Ints | None) -> Ints:
-    """The arcs that are within the caps, and cost no more on their own than a known path does in all."""
-    useful = np.all([in_use(timing.grid, name) <= timing.cap(name) for name in PEAKS], axis=0)
-    if start is not None and timing.goals and timing.goals[0].arcs.min() >= 0:
+    """The arcs within the caps, less those on which no path could be as good as a known one."""
+    grid = timing.grid
+    useful = np.all([in_use(grid, name) <= timing.cap(name) for name in PEAKS], axis=0)
+    if start is not None and timing.goals:
         goal = timing.goals[0]
-        useful &= goal.arcs <= goal.value(timing.grid, start) - goal.constant + 1e-6
+        known = goal.value(grid, start) - goal.constant
+        least = _least_through(grid, goal.arcs)
+        if trains := grid.service.trains:
+            # Any toll on each train, refunded for the most there may be, gives a bound. It is tightest
+            # at the price that makes so many trains best, which for Newell is a train's share of the wait.
+            toll = abs(known) / len(start)
+            least = np.maximum(least, _least_through(grid, goal.arcs + toll) - toll * trains.last)
+        useful &= (least <= known) | ties(least, known)
         useful[start] = True
     return np.flatnonzero(useful)
+
+
+def _least_through(grid: Grid, costs: Floats) -> Floats:
+    """For each arc, the least cost of a path that uses it."""
+    before = np.where(np.arange(len(grid.queue.slots)) == 0, 0, np.inf)
+    for slot, arcs in enumerate(grid.leaving):
+        before[grid.heads[arcs]] = np.minimum(before[grid.heads[arcs]], before[slot] + costs[arcs])
+    return np.asarray(before[grid.tails] + costs + grid.least_to_go(costs)[grid.heads])
 
 
 class _Model:

@@ -7,7 +7,7 @@ import numpy as np
 from railspec.forms import Ints
 from railspec.plugin import Draft, Problem
 from railspec_plugins.kinds.departures.costs import PEAKS, counts_wait, in_use, is_peak
-from railspec_plugins.kinds.departures.grid import Grid, arcs_from, trains_to_go
+from railspec_plugins.kinds.departures.grid import Grid
 from railspec_plugins.kinds.departures.model import lay_out
 from railspec_plugins.kinds.departures.rules import Rule
 from railspec_plugins.kinds.departures.settings import Settings
@@ -50,11 +50,11 @@ def _trains_allowed(timing: Timing) -> tuple[int, int]:
 def _follow(rule: Rule, timing: Timing, least: int, most: int) -> Ints:
     """The path that keeps nearest to the rule, and within the number of trains and the caps if it can."""
     grid = timing.grid
-    leaving, (fewest, greatest) = arcs_from(grid), trains_to_go(grid)
+    fewest, greatest = grid.trains_to_go()
     uses = [(in_use(grid, name), timing.cap(name)) for name in PEAKS if is_peak(grid, name)]
     path, slot = np.zeros(0, np.int64), 0
     while slot < grid.closing[0] or (len(path) < least and greatest[slot] > 0):
-        arcs = np.arange(leaving[slot].start, leaving[slot].stop)
+        arcs = np.arange(grid.leaving[slot].start, grid.leaving[slot].stop)
         heads, sent = grid.heads[arcs], len(path) + 1
         miscount = np.maximum(0, np.maximum(sent + fewest[heads] - most, least - sent - greatest[heads]))
         short = np.zeros(len(arcs))

@@ -13,7 +13,7 @@ from railspec_plugins.kinds.departures.queue import Queue
 from railspec_plugins.kinds.departures.settings import RuleSettings
 
 _ROUNDING = 1e-9
-_HALVINGS = 40
+_HALVINGS = 18
 
 
 @frozen(eq=False)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect_left
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ import numpy as np
 from attrs import evolve, frozen
 
 from railspec.forms import Form, Ints, SideRow, Solution, StageForm, close
+from railspec.ir import Range
 from railspec.plugin import Cost, Limit
 from railspec_plugins.kinds.departures.costs import PEAKS, Sum, price
 from railspec_plugins.kinds.departures.grid import Grid
@@ -81,15 +83,32 @@ class Timing:
         return None if values is None else self.grid.path(values)
 
     def spaced_paths(self, solve: Solve) -> Iterator[Ints]:
-        """Paths that keep within the caps on the peaks, by having short trains evenly far apart."""
-        grid, fleet, crews = self.grid, self.cap("fleet"), self.cap("crews")
-        longest = {
-            min(crews, fleet // cars if fleet < math.inf else fleet): cars
-            for cars in np.unique(grid.cars).tolist()
-        }
-        for trains, cars in longest.items():
-            if 0 < trains < math.inf:
-                apart = ((grid.heads - grid.tails) * trains >= grid.round_trip) | (grid.tails == 0)
-                arcs = np.flatnonzero(apart & (grid.cars <= cars))
-                if arcs.size and (path := self.only(arcs).shortest_path(solve)) is not None:
-                    yield arcs[path]
+        """Paths with low peaks, from trains that are short and far apart.
+
+        For each length there is one that keeps within the caps and, if a goal names a peak, the sparsest.
+        """
+        grid, fleet, spacings = self.grid, self.cap("fleet"), {}
+        for cars in np.unique(grid.cars).tolist():
+            spacings[min(self.cap("crews"), fleet // cars if fleet < math.inf else fleet)] = cars
+        if any(goal.peaks for goal in self.goals):
+            spacings = {self._sparsest(cars): cars for cars in np.unique(grid.cars)[::-1].tolist()} | spacings
+        for trains, cars in spacings.items():
+            if 0 < trains <= grid.round_trip and (arcs := self._spaced(trains, cars)).size:
+                path = self.only(arcs).shortest_path(solve)
+                yield from [] if path is None else [arcs[path]]
+
+    def _spaced(self, trains: float, cars: int) -> Ints:
+        """The arcs of trains of at most so many cars, so far apart that a round trip has only so many."""
+        grid = self.grid
+        apart = ((grid.heads - grid.tails) * trains >= grid.round_trip) | (grid.tails == 0)
+        return np.flatnonzero(apart & (grid.cars <= cars))
+
+    def _sparsest(self, cars: int) -> float:
+        """The fewest trains in a round trip with which `_spaced` leaves a path."""
+
+        def will_do(trains: int) -> bool:
+            fewest, most = self.grid.only(self._spaced(trains, cars)).trains_to_go()
+            allowed = self.grid.service.trains or Range(1, len(most))
+            return bool(fewest[0] <= allowed.last and most[0] >= allowed.first)
+
+        return bisect_left(range(self.grid.round_trip + 1), True, lo=1, key=will_do)

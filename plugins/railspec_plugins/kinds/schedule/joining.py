@@ -19,7 +19,7 @@ from railspec.planning import path_trains
 from railspec.plugin import Draft, Hold, NoSolution, Problem
 from railspec.units import MINUTE, duration, number, plural
 from railspec_plugins.kinds.departures.costs import Sum, peak
-from railspec_plugins.kinds.departures.grid import Grid, Service, lay_grid, trains_to_go
+from railspec_plugins.kinds.departures.grid import Grid, Service, lay_grid
 from railspec_plugins.kinds.departures.linear import lower_with_peaks
 from railspec_plugins.kinds.departures.timing import Bound, Solve, Timing
 from railspec_plugins.kinds.schedule.traffic import Traffic
@@ -78,7 +78,7 @@ class Joiner:
         grid = self._grid(zone)
         traffic = Traffic(grid, self._peak.blank.network, inner.trains)
         timing = _least_delay(grid, traffic.delays())
-        crowded = np.isinf(trains_to_go(timing.grid)[0][0])
+        crowded = np.isinf(timing.grid.least_to_go(timing.goals[0].arcs)[0])
         if crowded:
             timing = _least_delay(grid, np.zeros(len(grid.queue.slots)))
         path = self._best_path(timing, zone, partial(self._problem.services.solve, budget=budget))
@@ -142,7 +142,7 @@ def _notes(zone: Zone, label: str, trains: Sequence[Train], crews: int, crowded:
     if crews > (needed := zone.metrics["crews_needed"]):
         yield (
             f"{label} is timed for {plural(crews, 'crew')}, as no timing was found in which "
-            f"{number(needed)} seat everyone and keep the frequency."
+            f"{number(needed)} fit the track, seat everyone and keep the frequency."
         )
     if crowded:
         yield f"The inner zones leave {label} too few clear times, so its trains are held and may be uneven."

@@ -9,7 +9,7 @@ import numpy as np
 from attrs import evolve
 
 from railspec.forms import Floats, Ints, SideRow, StageForm
-from railspec.plugin import Cost, Declined, Draft, Model, NoSolution, Problem
+from railspec.plugin import Cost, Declined, Draft, Fidelity, Model, NoSolution, Problem
 from railspec_plugins.kinds.schedule.joining import Joiner
 from railspec_plugins.kinds.schedule.settings import Settings, choose_peak
 from railspec_plugins.kinds.schedule.zones import Peak, Zone, total
@@ -60,7 +60,8 @@ def formulate(problem: Problem[Settings], metrics: tuple[str, ...]) -> Iterator[
         side_rows=tuple(SideRow(limit.name, price(limit.cost), limit.upper) for limit in problem.limits),
         arc_name=lambda arc: f"zone_{tails[arc]}_to_{heads[arc]}",
     )
-    yield Model(form, lift)
+    # The best zones for a measure of the whole timetable prove nothing of other ways to time them.
+    yield Model(form, lift, Fidelity.EXACT if problem.goals else Fidelity.ESTIMATE)
 
 
 def _arcs(peak: Peak) -> list[_Arc]:

@@ -9,7 +9,7 @@ from attrs import evolve
 from railspec.ir import Train
 from railspec.planning import link_trains
 from railspec.plugin import Result
-from railspec.report import Axis, Block, Cell, Chart, Series, Table
+from railspec.report import Block, Cell, Table
 from railspec.units import MINUTE
 from railspec_plugins.kinds.departures.section import cumulative_chart
 from railspec_plugins.kinds.schedule.zones import Peak, Zone, total, zone_label
@@ -22,9 +22,7 @@ def section(result: Result) -> Iterator[Block]:
         for count in range(1, len(zones) + 1)
     ]
     yield _zone_table(result, zones, trains)
-    services = _services(peak, zones)
-    yield _service_table(services)
-    yield _service_chart(services)
+    yield _service_table(_services(peak, zones))
     for count, (zone, own) in enumerate(zip(zones, trains, strict=True), 1):
         if zone.flows:
             in_service = [train for train in own if not train.empty]
@@ -98,21 +96,6 @@ def _service_table(services: dict[str, Sequence[Zone]]) -> Table:
     ]
     caption = "Estimates at the same frequency and load factor. The interval is a round trip over its crews."
     return Table("Against all-stop and alternate-stop service", columns, rows, caption)
-
-
-def _service_chart(services: dict[str, Sequence[Zone]]) -> Chart:
-    series = []
-    for name, zones in services.items():
-        ride, interval = _mean_minutes(zones)
-        series.append(Series(name, [(total(zones)["cars_needed"], ride + interval / 2)], "points"))
-    caption = "A passenger's time is the ride and half an interval. Lower and farther left is better."
-    return Chart(
-        "Cars against passengers' time",
-        Axis("Cars needed"),
-        Axis("Minutes a passenger"),
-        series,
-        caption=caption,
-    )
 
 
 def _mean_minutes(zones: Sequence[Zone]) -> tuple[float, float]:
