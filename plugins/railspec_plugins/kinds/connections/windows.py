@@ -1,0 +1,52 @@
+"""The service windows of a finished plan, in the time of day."""
+
+from __future__ import annotations
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+from railspec.units import HOUR, MINUTE
+from railspec_plugins.kinds.connections.clocks import Clocks
+from railspec_plugins.kinds.connections.movers import Group
+
+
+class Window(NamedTuple):
+    """When a service should leave its first station for some passengers to connect, and when it does."""
+
+    trip: str
+    station: str
+    opens: int
+    closes: int
+    passengers: float
+    departure: int | None
+
+    @property
+    def minutes(self) -> tuple[float, float]:
+        """Both ends, in minutes past the hour in which it opens."""
+        return self.opens % HOUR / MINUTE, (self.opens % HOUR + self.closes - self.opens) / MINUTE
+
+    @property
+    def miss(self) -> float | None:
+        """The minutes by which the passengers' train leaves outside it, if they have a train."""
+        if self.departure is None:
+            return None
+        return max(self.opens - self.departure, self.departure - self.closes, 0) / MINUTE
+
+
+def find_windows(clocks: Clocks, group: Group, delays: Mapping[str, int]) -> Iterator[Window]:
+    """A service's windows for each trip that changes trains, with every other service at its final times."""
+    sign = clocks.sign
+    for strand, crowd in clocks.crowds(group, (), delays):
+        times = sorted(sign * (first.departure + delays.get(first.name, 0)) for first, *_ in strand.workings)
+        for start, end, passengers, burst, index in zip(*(column.tolist() for column in crowd), strict=True):
+            if not burst:
+                continue
+            trip = clocks.trips[index]
+            # Those who begin on this service take its last train that is in time, and others the next.
+            begins = trip.legs[0].service == group.service.name
+            place = bisect_right(times, end) - 1 if begins else bisect_left(times, start)
+            departure = sign * times[place] if 0 <= place < len(times) else None
+            opens, closes = sorted((sign * start, sign * end))
+            name = " to ".join((trip.origin, trip.destination)[::sign])
+            yield Window(name, strand.ends[0], opens, closes, passengers, departure)
