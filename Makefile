@@ -27,6 +27,7 @@ clean:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "railspec needs Python 3.11 or later: make PYTHON=python3.11")'
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
 	$(PIP) --editable .
+	$(BIN)/python -m compileall -q railspec grammar plugins/railspec_plugins
 	@touch $@
 
 .venv/.extra-%: .venv/.installed

@@ -17,7 +17,6 @@ from railspec.check.reports import check_report
 from railspec.check.scope import Namespace, Scope
 from railspec.check.slips import warn_of_slips
 from railspec.check.sources import Sources
-from railspec.check.timetables import add_carriage, check_timetables
 from railspec.check.vocabulary import CarriageSettings
 from railspec.diagnostics import Diagnostic, Diagnostics
 from railspec.ir import Plan, Report, Spec
@@ -86,7 +85,11 @@ class Compiler:
             declared.declare(self.sources.declared(declared.noun), diagnostics)
         scope.stocks.check_each(lambda block: check_stock(block, scope), diagnostics)
         check_lines(scope)
-        check_timetables(scope)
+        if scope.timetables.blocks:
+            # Late, since placing and timing trains is a fifth of all that checking imports.
+            from railspec.check.timetables import add_carriage, check_timetables
+
+            check_timetables(scope)
         scope.demands.check_each(lambda block: check_demand(block, scope), diagnostics)
         for block in scope.timetables.blocks.values():
             with diagnostics.collecting():

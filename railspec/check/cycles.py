@@ -8,7 +8,7 @@ from railspec.check.blocks import WrittenSettings, line_of
 from railspec.check.boarding import board
 from railspec.check.demand import read_flows, without_round_trips
 from railspec.check.scope import Scope, position_on
-from railspec.check.trains import series_times, timed_name
+from railspec.check.series import series_times, timed_name
 from railspec.check.vocabulary import CycleSettings
 from railspec.diagnostics import Diagnostic, Span, SpecError, error
 from railspec.ir import Cycle, Demand, Flow, Line

@@ -6,14 +6,14 @@ from collections.abc import Mapping
 
 from attrs import evolve
 
-from railspec import limits
 from railspec.check.blocks import WrittenSettings, line_of
 from railspec.check.scope import Scope, position_on
+from railspec.check.series import series_times, timed_name
 from railspec.check.values import Arguments, read_value
 from railspec.check.vocabulary import CallSettings, RepeatSettings, ServiceSettings, TrainSettings
 from railspec.diagnostics import Span, SpecError, did_you_mean, error
 from railspec.feeds import fit_to_line
-from railspec.ir import Call, Line, Range, Timetable, Train
+from railspec.ir import Call, Line, Timetable, Train
 from railspec.planning import make_train, return_train
 from railspec.settings import CLOCK, NAME, STATION, range_of
 from railspec.syntax.tree import Block, Clock, Name, SettingStatement, ValueRange
@@ -139,24 +139,6 @@ def check_service(block: Block, within: Timetable, scope: Scope) -> tuple[list[T
         back = return_train(train, line, start, end, own.returns, within, stops)
         trains += [train, back] if back else [train]
     return trains, own
-
-
-def series_times(times: Range[int], every: int | None, span: Span) -> range:
-    """The times from the first to the last, `every` apart."""
-    if every is None and times.first != times.last:
-        raise error(
-            "missing-setting", span, "a range of times needs an interval", "add every 30 min, or the like"
-        )
-    found = range(times.first, times.last + 1, every or 1)
-    if len(found) > limits.TRAINS_FROM_EVERY:
-        message = f"this gives {len(found):,} departures, and the limit is {limits.TRAINS_FROM_EVERY:,}"
-        raise error("too-large", span, message, "check the unit of every")
-    return found
-
-
-def timed_name(series: str, time: int) -> str:
-    """The name of one of a series: `Local-0530`."""
-    return f"{series}-{clock(time).replace(':', '')}"
 
 
 def _ends(own: ServiceSettings, line: Line, written: WrittenSettings) -> tuple[int, int]:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from railspec import Timetable, Train, timetable_objective, train_objective
-from railspec.measures import measure_operations
 
 
 @timetable_objective()
@@ -15,6 +14,8 @@ def fleet(timetable: Timetable) -> float:
 @timetable_objective()
 def crews(timetable: Timetable) -> float:
     """The most trains in operation at once, turns included."""
+    from railspec.measures import measure_operations
+
     return measure_operations(timetable)["crews"]
 
 
