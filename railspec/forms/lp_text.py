@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import re
-import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
@@ -12,7 +11,7 @@ import numpy as np
 from railspec.forms.linear import LinearForm, Terms
 
 _WIDTH = 100
-_LONGEST_NAME = 200
+_LONGEST_NAME = 100
 # A reader takes these for a number or for the start of a section.
 _MISREAD = re.compile(
     r"\d|e\d|inf|nan|(e|min(imi[sz]e|imum)?|max(imi[sz]e|imum)?|st|subject|such|bounds?|free|end|sos|semis?"
@@ -66,11 +65,10 @@ def _rows(form: LinearForm) -> Iterator[tuple[str, Terms, str]]:
 
 
 def _legal(names: Sequence[str]) -> list[str]:
-    """Distinct names of ASCII letters, digits and underscores."""
+    """Distinct names of letters in any script, digits and underscores."""
     taken: dict[str, int] = {}
     for name in names:
-        unaccented = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
-        stem = "_".join(re.findall("[A-Za-z0-9]+", unaccented))[:_LONGEST_NAME]
+        stem = "_".join(re.findall(r"[^\W_]+", name))[:_LONGEST_NAME]
         legal = stem = f"_{stem}" if _MISREAD.match(stem) else stem
         while legal in taken:
             taken[stem] += 1

@@ -31,13 +31,22 @@ def to_moves(form: Form, score: Scorer, start: Ints | None = None) -> MoveForm |
     quickly found. None if there is no such solution, or if the form is of another sort.
     """
     if isinstance(form, StageForm):
+        return _over_paths(form, score, start)
+    return _over_values(form, score, start) if isinstance(form, LinearForm | LinkForm) else None
+
+
+def _over_paths(form: StageForm, score: Scorer, start: Ints | None) -> MoveForm | None:
+    try:
         paths = Paths(form)
-        start = paths.first() if start is None else start
-        if start is None:
-            return None
-        return MoveForm(start, score, _checked(form, paths.rerouted), paths.__iter__, paths.count)
-    if not isinstance(form, LinearForm | LinkForm):
+    except OverflowError:
         return None
+    start = paths.first() if start is None else start
+    if start is None:
+        return None
+    return MoveForm(start, score, _checked(form, paths.rerouted), paths.__iter__, paths.count)
+
+
+def _over_values(form: LinearForm | LinkForm, score: Scorer, start: Ints | None) -> MoveForm | None:
     linear, _ = to_linear(form)
     if start is None and linear.hint is not None and not linear.fault(linear.hint):
         start = linear.hint

@@ -7,6 +7,7 @@ from itertools import islice
 
 import numpy as np
 
+from railspec import limits
 from railspec.forms.base import Floats, Ints
 from railspec.forms.stages import StageForm
 
@@ -16,9 +17,14 @@ _TRIES_FOR_A_FIRST = 10_000
 
 
 class Paths:
-    """The solutions of a stages form. `count` takes no account of side rows, so may be too high."""
+    """The solutions of a stages form. `count` takes no account of side rows, so may be too high.
+
+    Raises OverflowError, with the reason as a clause, if the form is too large to count its paths.
+    """
 
     def __init__(self, form: StageForm) -> None:
+        if form.nodes * form.layers > limits.DP_STATES:
+            raise OverflowError(f"it has {form.nodes * form.layers:,} states")
         self._form = form
         order = np.argsort(form.tails, kind="stable")
         self._leaving = np.split(order, np.searchsorted(form.tails[order], np.arange(1, form.nodes)))

@@ -43,6 +43,11 @@ class StageForm:
             return None
         return max(0, self.steps[0]), max(0, min(self.steps[1], self.nodes - 1))
 
+    @property
+    def layers(self) -> int:
+        """The states of each node: one for each number of arcs that may lead to it, if that matters."""
+        return self.binding_steps[1] + 1 if self.binding_steps else 1
+
     def evaluate(self, values: Ints) -> tuple[float, ...]:
         return tuple(self.costs[:, values].sum(axis=1).tolist())
 

@@ -14,11 +14,13 @@ from numpy.typing import NDArray
 from railspec import limits
 from railspec.forms.base import TOLERANCE, Floats, Ints
 from railspec.forms.linear import Group, LinearForm
+from railspec.forms.propagation import FAR, Propagation
 
-# Stands for no bound, since infinity times a weight of zero is no number.
-_FAR = 1e18
 _CELLS_IN_A_BATCH = 2**19
+_CELLS_IN_A_DESCENT = 2**22
+_MOST_CELLS = 2**25
 _MOST_VALUES = 1_000
+_SAMPLE = 100
 
 
 class Branches(NamedTuple):
@@ -58,19 +60,20 @@ class SolutionTree:
     """
 
     def __init__(self, form: LinearForm, *, every: bool = False) -> None:
-        if len(form.lower) * len(form.row_lower) > limits.ENUMERATION_CELLS:
+        self.depth = len(form.groups) + len(form.free)
+        cells = len(form.lower) * len(form.row_lower)
+        if cells > limits.ENUMERATION_CELLS or self.depth > limits.ENUMERATION_DECISIONS:
             raise OverflowError(f"it has {form.size}")
         self._form, self._every = form, every
         families = _families(form.groups, every)
         self._groups = [group for family in families for group in family]
         self._follows = [place > 0 for family in families for place in range(len(family))]
         self._free = form.free
-        self.depth = len(self._groups) + len(self._free)
         self._weights, self._room, self._plain = _upper_rows(form, self._free)
         self._rows = len(self._room)
         self._options = [self._weights[group.variables] for group in self._groups]
         self._least = _least_totals(self._options, self._follows)
-        self._propagation = _Propagation(form, self._free, self._weights[self._free], self._room)
+        self._propagation = Propagation(form, self._weights[self._free], self._room)
 
     def root(self) -> Branches:
         """The one branch with nothing decided, or none if a group is empty or a row can never hold."""
@@ -85,7 +88,7 @@ class SolutionTree:
         waiting = [self.root()]
         while waiting:
             branches = waiting.pop()
-            batch = max(1, _CELLS_IN_A_BATCH // self.effort(branches.depth))
+            batch = max(1, _CELLS_IN_A_BATCH // self._effort(branches.depth))
             if branches.size > batch:
                 waiting.append(branches.only(slice(batch, None)))
             branches = select(branches.only(slice(batch)))
@@ -95,30 +98,26 @@ class SolutionTree:
                 waiting.append(self._grown(branches))
 
     def descend(self, select: Selection) -> Branches:
-        """The solutions that are reached by growing only what `select` keeps of each level."""
+        """The solutions that are reached by growing the first of what `select` keeps of each level."""
         branches = select(self.root())
         while branches.size and branches.depth < self.depth:
-            branches = select(self._grown(branches))
+            branches = select(self._grown(branches.only(slice(self._breadth(branches.depth)))))
         return branches
 
-    def estimate(self, select: Selection = lambda branches: branches, sample: int = 100) -> float:
+    def estimate(self, select: Selection = lambda branches: branches) -> float:
         """About how many sums `leaves` would work out, judged by a sample of each level (Knuth 1975)."""
         random, scale, total = np.random.default_rng(0), 1.0, 0.0
 
         def sampled(branches: Branches) -> Branches:
             nonlocal scale, total
             branches = select(branches)
-            total += scale * branches.size * self.effort(branches.depth)
-            scale *= max(1, branches.size / sample)
-            return branches.only(random.permutation(branches.size)[: sample if total < _FAR else 0])
+            total += scale * branches.size * self._effort(branches.depth)
+            kept = min(_SAMPLE, self._breadth(branches.depth))
+            scale *= max(1, branches.size / kept)
+            return branches.only(random.permutation(branches.size)[: kept if total < FAR else 0])
 
         self.descend(sampled)
         return total
-
-    def effort(self, depth: int) -> int:
-        """How many sums it takes to grow one branch of that depth."""
-        options = len(self._options[depth]) if depth < len(self._groups) else 2
-        return max(1, options) * (self._weights.shape[1] + depth + 1)
 
     def values(self, choices: Ints) -> Ints:
         """The solution that a leaf's choices stand for."""
@@ -131,6 +130,15 @@ class SolutionTree:
         """The choices that lead to a solution."""
         places = [values[group.variables].argmax() for group in self._groups]
         return np.append(places, values[self._free]).astype(np.int64)
+
+    def _effort(self, depth: int) -> int:
+        """How many sums it takes to grow one branch of that depth."""
+        options = len(self._options[depth]) if depth < len(self._groups) else 2
+        return max(1, options) * (self._rows + len(self._form.goals) + depth + 1)
+
+    def _breadth(self, depth: int) -> int:
+        """The most branches of that depth that a descent has the memory to grow."""
+        return max(1, _CELLS_IN_A_DESCENT // self._effort(depth))
 
     def _grown(self, branches: Branches) -> Branches:
         return self._choose(branches) if branches.depth < len(self._groups) else self._assign(branches)
@@ -165,61 +173,18 @@ class SolutionTree:
         if direction := 0 if self._every else self._propagation.best_end(index):
             lowest = highest = highest if direction > 0 else lowest
         counts = np.where(possible, highest - lowest + 1, 0)
-        if counts.max() > _MOST_VALUES or np.abs(lowest[possible]).max(initial=0) > _FAR / _MOST_VALUES:
+        endless = np.abs(lowest[possible]).max(initial=0) > FAR / _MOST_VALUES
+        if (
+            endless
+            or counts.max() > _MOST_VALUES
+            or counts.sum() * self._effort(branches.depth) > _MOST_CELLS
+        ):
             raise OverflowError(f"the variable {self._form.names[variable]} has too many values to try")
         parents, steps = np.nonzero(np.arange(counts.max()) < counts[:, None])
         before, values = branches.only(parents), lowest[parents].astype(np.int64) + steps
         sums = before.sums + values[:, None] * self._weights[variable]
         bounds = (sums + self._propagation.least_after[index])[:, self._rows :]
         return Branches(np.column_stack((before.choices, values)), sums, np.maximum(before.bounds, bounds))
-
-
-class _Propagation:
-    """What the rows imply for the free variables. `weights` has a row for each of them, goals last."""
-
-    def __init__(self, form: LinearForm, free: Ints, weights: Floats, room: Floats) -> None:
-        self._weights, self._room = weights, room
-        self._lower = np.ceil(np.maximum(form.lower[free], -_FAR))
-        self._upper = np.floor(np.minimum(form.upper[free], _FAR))
-        least = np.minimum(weights * self._lower[:, None], weights * self._upper[:, None])
-        self.least_after = np.zeros_like(least)
-        self.least_after[:-1] = np.cumsum(least[:0:-1], axis=0)[::-1]
-        in_rows = weights[:, : len(room)]
-        self._last = (np.arange(len(free))[:, None] * (in_rows != 0)).max(axis=0, initial=0)
-        # Each variable has two sides, itself and its negative. A row in which it stands alone caps one.
-        sides = np.vstack((in_rows > 0, in_rows < 0)) & (np.count_nonzero(in_rows, axis=0) == 1)
-        capped, self._capping = np.nonzero(sides)
-        self._capped, self._first_cap = np.unique(capped, return_index=True)
-        self._scale = np.abs(in_rows).sum(axis=0)[self._capping]
-        self._relief = np.maximum(np.vstack((-weights, weights)), 0)
-
-    def settle(self, sums: Floats) -> tuple[NDArray[np.bool_], Floats]:
-        """Whether each free variable has a value left, and the sums with the least that they can all add."""
-        caps = np.tile(np.append(self._upper, -self._lower), (len(sums), 1))
-        if len(self._capping):
-            slack = (self._room[self._capping] - sums[:, self._capping]) / self._scale
-            tightest = np.floor(np.minimum.reduceat(slack, self._first_cap, axis=1))
-            caps[:, self._capped] = np.minimum(caps[:, self._capped], tightest)
-        highest, negative_lowest = np.hsplit(caps, 2)
-        return (highest >= -negative_lowest).all(axis=1), sums - caps @ self._relief
-
-    def interval(self, index: int, sums: Floats) -> tuple[Floats, Floats]:
-        """The lowest and highest value of one variable, for each of the `sums` of what comes before it."""
-        rows = np.flatnonzero(self._weights[index, : len(self._room)])
-        weights = self._weights[index, rows]
-        ends = (self._room[rows] - self.least_after[index, rows] - sums[:, rows]) / weights
-        return (
-            np.ceil(ends[:, weights < 0].max(axis=1, initial=self._lower[index])),
-            np.floor(ends[:, weights > 0].min(axis=1, initial=self._upper[index])),
-        )
-
-    def best_end(self, index: int) -> int:
-        """-1 if a variable's lowest value is as good as any, 1 if its highest is, and otherwise 0."""
-        in_rows, in_goals = np.split(self._weights[index], [len(self._room)])
-        at_stake = np.append(in_rows[self._last > index], in_goals[in_goals != 0][:1])
-        if not at_stake.any():
-            return -1 if self._lower[index] > -_FAR or (in_rows < 0).any() else 1
-        return -1 if (at_stake >= 0).all() else 1 if (at_stake <= 0).all() else 0
 
 
 def _families(groups: tuple[Group, ...], apart: bool) -> list[list[Group]]:
@@ -256,5 +221,5 @@ def _least_totals(options: list[Floats], follows: list[bool]) -> list[Floats]:
         if ordered:
             rest = np.minimum.accumulate(totals[-1][::-1])[::-1]
         else:
-            rest = totals[-1].min(axis=0, initial=_FAR)
+            rest = totals[-1].min(axis=0, initial=FAR)
     return totals[::-1]

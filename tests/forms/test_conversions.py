@@ -59,7 +59,7 @@ def test_moves_have_no_linear_form():
 
 def read_back(text, folder):
     path = folder / "form.lp"
-    path.write_text(text, encoding="ascii")
+    path.write_text(text, encoding="utf-8")
     highs = highspy.Highs()
     highs.silent()
     assert highs.readModel(str(path)) != highspy.HighsStatus.kError
@@ -81,6 +81,7 @@ def test_lp_names_are_readable_distinct_and_legal(tmp_path):
         "C1 to São Paulo",
         "C1 to Sao-Paulo",
         "C1_to_Sao_Paulo_2",
+        "C1 to Sao Paulo",
         "22nd St",
         "end",
         "Infield",
@@ -94,5 +95,5 @@ def test_lp_names_are_readable_distinct_and_legal(tmp_path):
     builder.goal((variable, -1) for variable in variables)
     highs = read_back(write_lp(builder.build()), tmp_path)
     assert len(highs.getLp().col_names_) == len(names)
-    assert highs.getLp().col_names_[0] == "C1_to_Sao_Paulo"
+    assert highs.getLp().col_names_[:2] == ["C1_to_São_Paulo", "C1_to_Sao_Paulo"]
     assert highs.getObjectiveValue() == -9

@@ -18,10 +18,9 @@ class Dp(Backend):
     rank = 10
 
     def decline(self, form: StageForm) -> str | None:
-        layers = form.binding_steps[1] + 1 if form.binding_steps else 1
-        if form.nodes * layers * max(1, len(form.costs)) > limits.DP_STATES:
-            return f"it has {form.nodes * layers:,} states, too many to hold"
-        if form.side_rows and len(form.tails) * layers > limits.DP_ARCS_WITH_SIDE_ROWS:
+        if form.nodes * form.layers * max(1, len(form.costs)) > limits.DP_STATES:
+            return f"it has {form.nodes * form.layers:,} states, too many to hold"
+        if form.side_rows and len(form.tails) * form.layers > limits.DP_ARCS_WITH_SIDE_ROWS:
             return f"it has {form.size}, too many to keep track of {form.side_rows[0].name} along each path"
         return None
 

@@ -24,7 +24,10 @@ def too_many(count: int) -> str:
 
 def decline(form: StageForm | MoveForm) -> str | None:
     if isinstance(form, StageForm):
-        count, effort = Paths(form).count, float(_EFFORT_OF_A_PATH)
+        try:
+            count, effort = Paths(form).count, float(_EFFORT_OF_A_PATH)
+        except OverflowError as reason:
+            return str(reason)
     elif form.candidates and form.count is not None:
         count, effort = form.count, max(form.effort, _EFFORT_OF_A_PATH)
     else:
@@ -40,7 +43,7 @@ def solve(form: StageForm | MoveForm, budget: Budget) -> Solution:
     for values, (violation, goals) in _scored(form):
         if violation <= 0 and (best is None or better(goals, least)):
             best, least = values.copy(), goals
-            if not least or (bound and None not in bound and not better(bound, least)):
+            if not least or (bound and not better([-math.inf if b is None else b for b in bound], least)):
                 break
             budget.progress(0, least[0], bound[0] if bound else None)
         if budget.expired:

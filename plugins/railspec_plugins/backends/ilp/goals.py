@@ -65,7 +65,7 @@ class _Search:
 
         if not self._meets(weights, bounds):
             outcome = self._program.minimise(weights, self.best, budget, share, show)
-            self.best = self.best if outcome.values is None else tightened(form, outcome.values)
+            self._offer(outcome.values)
             self.impossible = outcome.proven and outcome.values is None
             bounds += [] if outcome.bound is None else [outcome.bound]
         if self.best is None:

@@ -70,7 +70,7 @@ class IntegerProgram:
     def hold(self, weights: Floats, most: float, fixed: Mapping[int, float]) -> None:
         """From now on, keep a weighted sum at `most` or below, and some variables at `fixed` values."""
         terms = [(variable, weight) for variable, weight in enumerate(weights.tolist()) if weight]
-        self._add_row(terms, -math.inf, most + _SLACK)
+        self._add_row(terms, -math.inf, most + _SLACK * max(1, abs(most) / 100))
         self._fixed.update(fixed)
 
     def relax(self, weights: Floats, budget: Budget) -> Relaxation | None:
@@ -103,8 +103,9 @@ class IntegerProgram:
             return Outcome(values, float(weights @ values), proven=True)
         if status in _STOPPED:
             return Outcome(values, _finite(highs.getInfo().mip_dual_bound))
-        if status in (_Status.kInfeasible, _Status.kUnboundedOrInfeasible) and start is None:
-            return Outcome(proven=True)
+        if status in (_Status.kInfeasible, _Status.kUnboundedOrInfeasible):
+            # Beside a solution in hand, that can only be rounding, and proves nothing.
+            return Outcome(proven=start is None)
         raise ArithmeticError(f"HiGHS ended with the status {highs.modelStatusToString(status)!r}")
 
     def _run(self, weights: Floats, solver: _Highs) -> Any:
@@ -172,7 +173,8 @@ class _Highs(pulp.HiGHS):  # type: ignore[misc]
 def _solution(highs: Any) -> Ints | None:
     if highs.getInfo().primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
         return None
-    return np.rint(highs.getSolution().col_value).astype(np.int64)
+    values: Floats = np.rint(highs.getSolution().col_value)
+    return values.astype(np.int64)
 
 
 def _finite(value: float) -> float | None:

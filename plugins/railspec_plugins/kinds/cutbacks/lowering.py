@@ -142,6 +142,6 @@ def _worthwhile(menu: Menu, peaks: Sequence[Peak]) -> Menu:
     figures = figures[:, (figures != figures[0]).any(axis=0)]
     as_good = np.array([(row <= figures).all(axis=1) for row in figures])
     # Of two that are equal, the first stays.
-    kept = np.flatnonzero(~(as_good & (~as_good.T | ~np.tri(len(figures), dtype=bool))).any(axis=0))
+    kept = np.flatnonzero(~(as_good & (~as_good.T | ~np.tri(len(figures), dtype=bool))).any(axis=0)).tolist()
     offer = Offer([menu.offer.usages[index] for index in kept], exclusive=True)
     return Menu(menu.splits, [menu.choices[index] for index in kept], offer)

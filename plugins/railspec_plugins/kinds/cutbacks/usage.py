@@ -52,7 +52,9 @@ class Tariff:
     """Prices trains by a problem's costs, and then by driver time, which serves to break ties."""
 
     def __init__(self, problem: Problem[Any]) -> None:
-        self._costs = [(cost, *map(cost.weight, PASSENGER)) for cost in problem.costs]
+        self._costs = [
+            (cost, cost.weight("passenger_stops"), cost.weight("passenger_time")) for cost in problem.costs
+        ]
         self._fleet, self._crews = map(problem.uses, AT_ONCE)
 
     def usage(self, zone: Zone, trains: Sequence[Train]) -> Usage:
