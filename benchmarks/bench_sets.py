@@ -1,4 +1,4 @@
-"""Links trains into rosters, beside a networkx matching over all pairs of trains.
+"""Links trains into rosters and adds extras, beside a networkx matching and a networkx flow.
 
 "Linking" is the kind and its back-end, from a timetable to rosters. "Whole solve" adds the measuring and
 verifying of both the timetable and the plan. Neither side's time includes reading the trains.
@@ -8,6 +8,8 @@ from __future__ import annotations
 
 import random
 import tempfile
+from collections import Counter
+from itertools import groupby, permutations
 from pathlib import Path
 
 import networkx as nx
@@ -15,6 +17,7 @@ from harness import HEADER, measure, published, row
 
 import railspec
 from railspec.ir import Train
+from railspec.planning import link_trains
 from railspec.solve.posing import Job
 from railspec.solve.routes import choose_route
 from railspec.solve.runs import Options, Run
@@ -47,6 +50,21 @@ def invented_spec(trains: int, settings: str = "") -> str:
         times = f"departs {clock(first)}..{clock(first + every * (TRAINS_IN_A_SERVICE - 1))}; every {every} s"
         text.append(f"service S{service} on L{line} {{ from {origin}; to {destination}; {times} }}")
     return "\n".join([*text, "}", f"plan Sets: circulation {{ time_limit 10 min; {settings} }}"])
+
+
+def extras_spec(step: int) -> str:
+    """Two peaks on a line with four turnbacks, and the day between them to fill."""
+    return f"""
+        line Main {{
+          speed 60 km/h; turn_time 7 min; stop_time 0 min
+          station A at 0 km; station B at 11 km turnback; station C at 24 km turnback; station D at 41 km
+        }}
+        timetable Day {{
+          service Morning on Main {{ from D; departs 06:00..09:00; every 10 min; returns stopping }}
+          service Evening on Main {{ from A; departs 16:00..19:00; every 15 min; returns stopping }}
+        }}
+        plan Sets: extras {{ during 05:00..23:00; step {step} s; maximize train_distance }}
+    """
 
 
 def load(text: str) -> railspec.Program:
@@ -91,6 +109,32 @@ def match_all_pairs(trains: tuple[Train, ...]) -> int:
     return len(trains) - len(nx.bipartite.hopcroft_karp_matching(graph, range(len(trains)))) // 2
 
 
+def add_extras(program: railspec.Program) -> int:
+    result = program.solve()["Sets"]
+    assert result.status == "optimal"
+    return round(result.metrics["train_distance"])
+
+
+def add_extras_by_simplex(program: railspec.Program) -> int:
+    """A node for each station and moment, and an arc for each train that might be added."""
+    given, settings = program.spec.timetables["Day"].timetable, program.spec.plans["Sets"].settings
+    graph, supply = nx.MultiDiGraph(), Counter()
+    for train in given.trains:
+        supply[train.origin, train.departure] -= 1
+        supply[train.destination, train.ready] += 1
+    graph.add_nodes_from((node, {"demand": -cars}) for node, cars in supply.items())
+    stations = given.network.lines["Main"].stations
+    for origin, destination in permutations(stations, 2):
+        km = round(abs(origin.km - destination.km))
+        for leaves in range(settings.during.first, settings.during.last + 1, settings.step):
+            ready = leaves + km * MINUTE + destination.turn_time
+            graph.add_edge((origin.name, leaves), (destination.name, ready), capacity=1, weight=-km)
+    for _, moments in groupby(sorted(graph), key=lambda node: node[0]):
+        nx.add_path(graph, ["morning", *moments, "evening"])
+    graph.add_edge("evening", "morning", capacity=len(link_trains(given).rosters))
+    return round(sum(train.km for train in given.trains)) - nx.network_simplex(graph)[0]
+
+
 def compare(case: str, text: str) -> None:
     theirs = measure(match_all_pairs, text, prepare=trains_of)
     for part, work, prepare in (("linking", link, pose), ("whole solve", solve, load)):
@@ -116,6 +160,11 @@ def main() -> None:
     for settings, words in (("", ""), ("empty_runs", " with empty runs")):
         for trains in (10_000, 100_000):
             alone(f"circulation, {trains:,} invented trains{words}", invented_spec(trains, settings))
+    for step in (300, 30):
+        ours = measure(add_extras, extras_spec(step), prepare=load)
+        theirs = measure(add_extras_by_simplex, extras_spec(step), prepare=load)
+        assert ours.answer == theirs.answer
+        row(f"extras, a grid of {step} s", ours, "networkx network simplex", theirs, f"{ours.answer:,} km")
 
 
 if __name__ == "__main__":

@@ -396,7 +396,7 @@ def test_the_report_names_the_moment_and_the_retiming():
         ["B", "06:11", "T2", 1, 0, 1],
         ["All stations", None, None, 2, 0, 2],
     ]
-    assert table(text, "retimings").rows == [("B", "T2 2 min later", 2, 1)]
+    assert table(text, "retimings").rows == [("B", "T2: 2 min later", 2, 1)]
     assert {type(block) for block in blocks(text)} == {Paragraph, Table, Chart}
 
 
@@ -408,8 +408,9 @@ def test_each_retiming_saves_what_it_says(seed):
         block for block in blocks(spec(trips, "")) if isinstance(block, Table) and "retimings" in block.title
     ]
     for _, words, _, saved in tables[0].rows if tables else ():
-        moves = [move.split() for move in words.split(", ")]
-        shifts = {name: int(minutes) * (1 if way == "later" else -1) for name, minutes, _, way in moves}
+        moves = [move.replace(",", "").replace(":", "").split() for move in words.split("; ")]
+        signs = {"later": 1, "earlier": -1}
+        shifts = {name: int(minutes) * signs[way] for *names, minutes, _, way in moves for name in names}
         moved = [trip(*old[:3], old.leaves + shifts.get(old.name, 0)) for old in trips]
         assert best_matching(moved, empty_runs=False)[0] == fleet - saved
 

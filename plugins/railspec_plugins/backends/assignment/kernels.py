@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 
 # About as many arcs as the interpreter gets through in the time that numba takes to load.
 _ARCS_TO_REPAY_COMPILING = 3_000_000
+_TURNS = 2  # for each node in a sweep, on average
 
 
 def find_distances(starts: Any, heads: Any, lengths: Any, distance: Any) -> None:
@@ -46,36 +47,43 @@ def sweep_excess(starts: Any, heads: Any, twin: Any, room: Any, excess: Any, swe
     """Move `excess` until none can reach a node that is short, or until `sweeps[0]` is counted down to 0.
 
     A sweep counts each node's steps to the nearest shortage, and rolls all excess downhill, gathering as it
-    goes. The next does the same for shortages, toward excess. Since both move in bulk, a long line of nodes
-    takes a few sweeps, where moving a unit or a step at a time takes the square of its length.
+    goes. What is blocked is then lifted and pushed on for a while. The next sweep does the same for
+    shortages. So a long line of nodes takes a few sweeps, where pushing alone takes its length squared.
     """
     nodes, sign = len(excess), 1
     while sweeps[0]:
-        steps = [nodes] * nodes
-        reached = [node for node in range(nodes) if sign * excess[node] < 0]
-        for node in reached:
-            steps[node] = 0
-        index, stuck = 0, True
+        steps = [0 if sign * excess[node] < 0 else nodes for node in range(nodes)]
+        reached, index = [node for node in range(nodes) if steps[node] == 0], 0
         while index < len(reached):
             node = reached[index]
             index += 1
             for arc in range(starts[node], starts[node + 1]):
-                head = heads[arc]
-                if steps[head] == nodes and room[twin[arc] if sign > 0 else arc] > 0:
-                    steps[head] = steps[node] + 1
-                    reached.append(head)
-        for node in reached[::-1]:
-            arc, load = starts[node], sign * excess[node]
-            while load > 0 and arc < starts[node + 1]:
-                if steps[heads[arc]] < steps[node]:
-                    along = arc if sign > 0 else twin[arc]
-                    amount = min(load, room[along])
+                if steps[heads[arc]] == nodes and room[twin[arc] if sign > 0 else arc] > 0:
+                    steps[heads[arc]] = steps[node] + 1
+                    reached.append(heads[arc])
+        queue, index, stuck = reached[::-1], 0, True
+        while index < min(len(queue), _TURNS * len(reached)):
+            node, lowest = queue[index], nodes
+            index += 1
+            if sign * excess[node] <= 0:
+                continue
+            for arc in range(starts[node], starts[node + 1]):
+                head, along = heads[arc], arc if sign > 0 else twin[arc]
+                if room[along] > 0 and steps[head] >= steps[node]:
+                    lowest = min(lowest, steps[head])
+                elif room[along] > 0:
+                    amount, stuck = min(sign * excess[node], room[along]), False
                     room[along] -= amount
                     room[twin[along]] += amount
                     excess[node] -= sign * amount
-                    excess[heads[arc]] += sign * amount
-                    load, stuck = load - amount, False
-                arc += 1
+                    excess[head] += sign * amount
+                    if index > len(reached) and 0 < sign * excess[head] <= amount:
+                        queue.append(head)
+                    if excess[node] == 0:
+                        break
+            if excess[node] != 0 and lowest + 1 < nodes:
+                steps[node] = lowest + 1
+                queue.append(node)
         if stuck:
             return
         sign = -sign

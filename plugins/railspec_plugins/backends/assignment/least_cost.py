@@ -40,8 +40,7 @@ def solve_in_order(form: LinkForm, budget: Budget) -> Solution:
         found = [flow]
         settled = free[residual.markups[residual.forward] != 0]
         lower[settled] = upper[settled] = flow[settled]
-    values = form.evaluate(flow)
-    return Solution("optimal", flow, values, values)
+    return Solution.proven(form, flow)
 
 
 @define

@@ -139,10 +139,10 @@ class Day:
             members[station, self.side(station, toward), turn] += indices
         columns = np.array([times, cars, ranks], np.int64)
         pools: dict[str, list[Pool]] = {}
-        for key, indices in members.items():
+        for (station, side, turn), indices in members.items():
             order = np.take(indices, np.lexsort((ranks[indices], columns[0, indices])))
             trains = tuple(self.timetable.trains[index] for index in order.tolist())
-            pools.setdefault(key[0], []).append(Pool(*key, trains, *columns[:, order]))
+            pools.setdefault(station, []).append(Pool(station, side, turn, trains, *columns[:, order]))
         return pools
 
 

@@ -96,24 +96,41 @@ def place(day: Day, consists: Iterable[Consist]) -> Placing:
 
     One that is too late is left out or, if the day is cyclic, runs all the same to bring its cars home.
     """
-    track, placed, delays = occupy(day.timetable), [], []
+    track, delays = occupy(day.timetable), []
+    paths: list[_Path] = []
     for consist in sorted(consists, key=lambda cars: _due(cars) - _ready(cars) - cars[0].way.arrival):
         train, holds = find_path(consist, track)
         if train.arrival > _due(consist):
             delays.append(_delay(consist, train))
             if not day.cyclic:
                 continue
-        track.add(evolve(train, name=f"\n{len(placed)}"))
-        placed.append((train, consist, holds))
-    order = sorted(range(len(placed)), key=lambda index: placed[index][0].departure)
-    names = dict(zip((f"\n{index}" for index in order), unused_names("E", day.timetable), strict=False))
-    trains, all_holds, ties = [], [], Counter[tuple[str, str]]()
-    for index, name in zip(order, names.values(), strict=True):
-        train, consist, holds = placed[index]
-        trains.append(evolve(train, name=name))
-        all_holds += [evolve(hold, train=name, behind=names.get(hold.behind, hold.behind)) for hold in holds]
-        ties.update(_through_links(trains[-1], consist))
-    return Placing(day.with_trains(trains, ties), tuple(all_holds), tuple(delays))
+        # No real name has a line break.
+        paths.append(_Path(evolve(train, name=f"\n{len(paths)}"), consist, holds))
+        track.add(paths[-1].train)
+    paths = _named(paths, day.timetable)
+    ties = Counter(link for path in paths for link in _through_links(path.train, path.consist))
+    holds = tuple(hold for path in paths for hold in path.holds)
+    return Placing(day.with_trains((path.train for path in paths), ties), holds, tuple(delays))
+
+
+class _Path(NamedTuple):
+    train: Train
+    consist: Consist
+    holds: tuple[Hold, ...]
+
+
+def _named(paths: list[_Path], timetable: Timetable) -> list[_Path]:
+    """The trains with their own names, which go in order of departure."""
+    paths = sorted(paths, key=lambda path: path.train.departure)
+    names = dict(zip((path.train.name for path in paths), unused_names("E", timetable), strict=False))
+    return [
+        _Path(
+            evolve(train, name=name),
+            consist,
+            tuple(evolve(hold, train=name, behind=names.get(hold.behind, hold.behind)) for hold in holds),
+        )
+        for (train, consist, holds), name in zip(paths, names.values(), strict=True)
+    ]
 
 
 def _through_links(train: Train, consist: Consist) -> Iterable[tuple[str, str]]:

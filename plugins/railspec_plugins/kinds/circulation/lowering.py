@@ -10,7 +10,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
 from itertools import chain
-from typing import NamedTuple
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 from attrs import evolve, frozen
@@ -23,12 +23,13 @@ from railspec_plugins.kinds.circulation.web import Web
 
 _DISTANCES = ("empty_distance", "car_distance", "driver_time")
 _ROUNDING = 1e-9
+F = TypeVar("F", LinkForm, LinearForm)
 
 
-class Lowered(NamedTuple):
+class Lowered(NamedTuple, Generic[F]):
     """A form, and the way from a solution of it to the empty trains."""
 
-    form: LinkForm | LinearForm
+    form: F
     consists: Callable[[Ints], list[Consist]]
 
 
@@ -60,7 +61,7 @@ class Lowering:
         whole_sets = np.array(self.web.day.lengths) % self.unit == 0
         return all(np.allclose(rates[whole_sets], rates.min(axis=0)) for rates in self._rates)
 
-    def links(self) -> Lowered:
+    def links(self) -> Lowered[LinkForm]:
         assert self.unit
         unit, costs = self.unit, self._by_arc([rates.min(axis=0) for rates in self._rates])
         form = self.web.space.as_links(*self._goals(costs), unit)
@@ -74,7 +75,7 @@ class Lowering:
 
         return Lowered(form, consists)
 
-    def linear(self, cars: Ints | None = None) -> Lowered:
+    def linear(self, cars: Ints | None = None) -> Lowered[LinearForm]:
         """The exact form, to be started if possible from a flow of `cars`."""
         builder, problem = self.web.space.as_rows(), self.prices.problem
         arcs = self._arcs_by_run()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from attrs import evolve
 
@@ -24,6 +24,8 @@ from railspec_plugins.kinds.circulation.web import Web
 
 if TYPE_CHECKING:
     from railspec_plugins.kinds.circulation import Settings
+
+Lower = Callable[[Lowering], Lowered[Any]]
 
 # Each round rules out at least one link. Real timetables need a handful.
 _PATHING_ROUNDS = 30
@@ -58,7 +60,7 @@ def _lower(problem: Problem[Settings], day: Day, delays: Sequence[Delay] = ()) -
     return Lowering(prices, Web(day, prices.timed, delays))
 
 
-def _model(lowering: Lowering, lowered: Lowered, again: Callable[[Lowering], Lowered]) -> Model:
+def _model(lowering: Lowering, lowered: Lowered[Any], again: Lower) -> Model:
     """No model is exact, as linking first in, first out may better a solution that is not the best."""
     prices = lowering.prices
     # A price is known only for the time at which it was asked, and a path may move the train from there.
@@ -73,7 +75,7 @@ def _solve_flow(lowering: Lowering) -> tuple[Ints, list[Consist]] | None:
     if not lowering.unit or not problem.goals:
         return None
     form, consists = lowering.links()
-    flow = problem.services.solve(evolve(form, side_rows=()), problem.budget.share(0.25)).values  # type: ignore[misc]
+    flow = problem.services.solve(evolve(form, side_rows=()), problem.budget.share(0.25)).values
     return None if flow is None else (flow * lowering.unit, consists(flow))
 
 
@@ -94,7 +96,7 @@ def _learn_delays(lowering: Lowering) -> Lowering:
     return lowering
 
 
-def _lift(lowering: Lowering, lowered: Lowered, again: Callable[[Lowering], Lowered], values: Ints) -> Draft:
+def _lift(lowering: Lowering, lowered: Lowered[Any], again: Lower, values: Ints) -> Draft:
     """Path the empty trains. While some are too late, keep the others and plan the rest `again`."""
     opened, problem = lowering.web.day, lowering.prices.problem
     placing = place(opened, lowered.consists(values))

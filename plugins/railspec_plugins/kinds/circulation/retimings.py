@@ -1,4 +1,4 @@
-"""The cars that stand at each station through the day, and the retimings that would spare one."""
+"""The cars that each station is short through the day, and the retimings that would spare one."""
 
 from __future__ import annotations
 
@@ -10,10 +10,12 @@ from typing import NamedTuple
 
 from attrs import frozen
 
+from railspec.units import HOUR
 from railspec_plugins.kinds.circulation.day import Day
 
-# A station that runs out of cars more often than this needs a new timetable, not a few retimings.
-_MOST_TRAINS = 50
+# A station that is out of cars more often than this, or for longer, needs a new timetable and no retiming.
+_MOST_TRAINS = 30
+_LONGEST_SHIFT = 1 * HOUR
 
 Shifts = Mapping[str, int]
 """Seconds by which trains, by name, run later as a whole; negative for earlier."""
@@ -61,13 +63,9 @@ class Ledger:
         """The cars that must begin the day at each station."""
         return {station: self._peak(station, {}) for station in self.events}
 
-    def standing(self, station: str) -> list[tuple[Event, int]]:
-        """Each event at a station, with the cars that are ready there after it."""
-        events = self.events[station]
-        return [
-            (event, self.peaks[station] - short)
-            for event, short in zip(events, _deficits(events), strict=True)
-        ]
+    def deficits(self, station: str) -> list[tuple[Event, int]]:
+        """Each event at a station, with how many more cars have left by then than have come ready."""
+        return list(zip(self.events[station], _deficits(self.events[station]), strict=True))
 
     def retimings(self) -> list[Retiming]:
         """For each station where one is found, a retiming that saves a car there; the smallest first."""
@@ -76,14 +74,15 @@ class Ledger:
 
     def _retime(self, station: str) -> Retiming | None:
         """Close each spell in which the station has no car, by moving the train at one end of it."""
-        standing = self.standing(station)
-        spells = [(event, following) for (event, cars), (following, _) in pairwise(standing) if not cars]
-        spells = [(last_out, first_in) for last_out, first_in in spells if last_out.leaves]
-        if not standing[-1][1] or len(spells) > _MOST_TRAINS:
+        deficits, peak = self.deficits(station), self.peaks[station]
+        spells = [(event, following) for (event, cars), (following, _) in pairwise(deficits) if cars == peak]
+        if deficits[-1][1] == peak or len(spells) > _MOST_TRAINS:
             return None
         shifts: dict[str, int] = {}
         for last_out, first_in in spells:
             gap = first_in.time - last_out.time
+            if gap > _LONGEST_SHIFT:
+                return None
             moves = ({last_out.train: gap}, {first_in.train: -gap})
             if not (move := next((move for move in moves if self._is_harmless(move, shifts, station)), None)):
                 return None

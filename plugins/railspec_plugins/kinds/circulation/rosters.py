@@ -49,7 +49,7 @@ def link_around(timetable: Timetable, ties: Ties) -> Timetable:
 
 def _chains(trains: list[Train], ties: Ties) -> list[list[Train]]:
     """For each car, each run of trains that it is tied through."""
-    onward = defaultdict(list)
+    onward: defaultdict[str, list[str]] = defaultdict(list)
     for (first, second), cars in ties.items():
         onward[first] += [second] * cars
     chains: list[list[Train]] = []

@@ -34,7 +34,7 @@ def describe(result: Result, spec: Spec) -> Iterator[Block]:
             f"Turn and run times alone do not force all {plural(len(timetable.rosters), noun)}: the goals, "
             "the requirements, the lengths of trains or the room on the track call for the rest."
         )
-    yield _standing_chart(ledger, noun)
+    yield _deficit_chart(ledger, noun)
     yield _retiming_table(ledger.retimings(), noun, empty_runs)
     if result.base and (
         made := [name for name in timetable.by_name if name not in result.base.timetable.by_name]
@@ -75,31 +75,30 @@ def _pinch_table(pinches: Sequence[Pinch], noun: str) -> Table:
     return Table("What forces the fleet", columns, rows, caption, frozenset({len(pinches)}))
 
 
-def _standing_chart(ledger: Ledger, noun: str) -> Chart:
+def _deficit_chart(ledger: Ledger, noun: str) -> Chart:
     ranked = sorted(ledger.peaks, key=lambda station: -ledger.peaks[station])
     stations = [station for station in ranked[:_STATIONS_TO_DRAW] if ledger.peaks[station]]
     times = [event.time for station in stations for event in ledger.events[station]]
-    first, last = min(times) - min(min(times), 15 * MINUTE), max(times) + 15 * MINUTE
     series, marks = [], []
     for station in stations:
-        standing = ledger.standing(station)
-        levels = {first: ledger.peaks[station]} | {event.time: cars for event, cars in standing}
-        series.append(Series(station, [*levels.items(), (last, standing[-1][1])], "steps"))
-        runs_out = next(event.time for event, cars in standing if not cars)
-        marks.append(Mark(runs_out, 0, f"{station} {clock(runs_out)}"))
+        deficits, peak = ledger.deficits(station), ledger.peaks[station]
+        levels = {event.time: cars for event, cars in deficits}
+        series.append(
+            Series(station, [(min(times), 0), *levels.items(), (max(times), deficits[-1][1])], "steps")
+        )
+        moment = next(event.time for event, cars in deficits if cars == peak)
+        marks.append(Mark(moment, peak, f"{peak:,} at {clock(moment)}"))
     caption = (
-        f"The stations where most {noun}s begin the day. A ring marks where each first has none to spare: "
-        f"with one {noun} fewer, the train that leaves there at that moment could not run."
+        f"The {noun}s that have left each of the busiest stations, less those that have come and turned. "
+        "A station must begin the day with as many as its ringed peak."
     )
-    title = f"{noun.capitalize()}s ready to leave"
-    return Chart(title, Axis("Time", clock=True), Axis(f"{noun.capitalize()}s"), series, marks, caption)
+    title = f"{noun.capitalize()}s out through the day"
+    return Chart(title, Axis("Time", clock=True), Axis(f"{noun.capitalize()}s out"), series, marks, caption)
 
 
 def _retiming_table(retimings: list[Retiming], noun: str, empty_runs: bool) -> Block:
     if not retimings:
-        return Paragraph(
-            f"Moving only the trains that leave a station with no {noun} to spare would save none."
-        )
+        return Paragraph(f"No {noun} is saved by moving the trains at a station's peak by up to an hour.")
     rows = [
         (retiming.station, _in_words(retiming), retiming.seconds / MINUTE, retiming.cars_saved)
         for retiming in retimings[:_RETIMINGS_TO_LIST]
@@ -114,11 +113,13 @@ def _retiming_table(retimings: list[Retiming], noun: str, empty_runs: bool) -> B
 
 
 def _in_words(retiming: Retiming) -> str:
-    moves = [
-        f"{name} {duration(abs(seconds))} {'later' if seconds > 0 else 'earlier'}"
-        for name, seconds in retiming.shifts.items()
-    ]
-    return _some(moves)
+    alike = defaultdict(list)
+    for name, seconds in retiming.shifts.items():
+        alike[seconds].append(name)
+    return "; ".join(
+        f"{', '.join(names)}: {duration(abs(seconds))} {'later' if seconds > 0 else 'earlier'}"
+        for seconds, names in alike.items()
+    )
 
 
 def _empty_run_table(timetable: Timetable, names: list[str], unit: str) -> Table:

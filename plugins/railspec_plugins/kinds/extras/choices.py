@@ -46,8 +46,7 @@ class Choices:
 
     @cached_property
     def gaps(self) -> Gaps:
-        timetable = self.day.timetable if self.problem.costs else evolve(self.day.timetable, demand=None)
-        return find_gaps(timetable, self.patterns, self.problem.costs)
+        return find_gaps(self.problem, self.day.timetable, self.patterns)
 
     @cached_property
     def unit(self) -> int | None:
@@ -96,7 +95,7 @@ class Choices:
         if start is None:
             return form
         cars, chosen = start[: self._network[0].arcs] * (self.unit or 1), self.chosen(start)
-        hint = np.concatenate([cars, chosen, self.gaps.unfilled(chosen)])
+        hint = np.concatenate([cars, chosen, self.gaps.unfilled(chosen)], dtype=np.int64)
         return form if form.fault(hint) else evolve(form, hint=hint)
 
     def goals(self, values: Ints) -> tuple[float, ...]:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from itertools import islice
+from itertools import islice, product
 from typing import NamedTuple
 
 import numpy as np
@@ -102,12 +102,11 @@ class Clashes:
 
     def _conflicts(self, first: Pattern, second: Pattern, track: Occupancy) -> Iterator[tuple[int, int]]:
         """Places in the shifts of two patterns, the first of which is on the track, that are in conflict."""
-        entries = dict(first.entries)
-        if first.replaces and first.replaces is second.replaces:
+        meetings = self._meetings(first, second)
+        if not meetings or (first.replaces and first.replaces is second.replaces):
             return
-        margin = max(line.min_headway or 0 for line in self.network.lines.values())
-        earliest = first.train.departure - second.train.arrival - margin
-        latest = first.train.arrival - second.train.departure + margin
+        entries = dict(first.entries)
+        earliest, latest = min(meetings) - self._headway, max(meetings) + self._headway
         starts = np.searchsorted(second.shifts, first.shifts + earliest)
         ones, others = spread(starts, np.searchsorted(second.shifts, first.shifts + latest, "right"))
         lags = second.shifts[others] - first.shifts[ones]
@@ -117,3 +116,29 @@ class Clashes:
                 unsettled = unsettled[np.abs(unsettled + time - entries[direction]) >= self._gap(direction)]
         clashing = np.isin(lags, [lag for lag in unsettled.tolist() if not track.fits(second.train, lag)])
         yield from zip(ones[clashing].tolist(), others[clashing].tolist(), strict=True)
+
+    def _meetings(self, first: Pattern, second: Pattern) -> list[int]:
+        """Lags of the second train behind the first. They may meet from the least to the greatest."""
+        if self._uses_single_track(first) and self._uses_single_track(second):
+            return [
+                first.train.departure - second.train.arrival,
+                first.train.arrival - second.train.departure,
+            ]
+        return [
+            lag
+            for direction, passages in first.passages.items()
+            for (enter, leave), (follows, clears) in product(passages, second.passages.get(direction, ()))
+            for lag in (enter - follows, leave - clears)
+        ]
+
+    def _uses_single_track(self, pattern: Pattern) -> bool:
+        return not self._single.isdisjoint(pattern.passages)
+
+    @cached_property
+    def _single(self) -> set[Direction]:
+        return {direction for direction, section in self.network.sections.items() if section.single}
+
+    @cached_property
+    def _headway(self) -> int:
+        lines = self.network.lines.values()
+        return max(max(line.min_headway or 0, line.passing_headway or 0) for line in lines)

@@ -10,15 +10,17 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from attrs import frozen
+from attrs import define, frozen
 from numpy.typing import NDArray
 
+from railspec import limits
+from railspec.diagnostics import Span, error
 from railspec.forms import Floats, Ints, LinearBuilder
 from railspec.ir import Flow, Timetable
-from railspec.plugin import Cost, CostTerm
+from railspec.plugin import Cost, CostTerm, Problem
 from railspec.units import MINUTE
 from railspec_plugins.kinds.circulation.day import NEVER
 from railspec_plugins.kinds.extras.journeys import Journeys, Rides
@@ -47,7 +49,8 @@ class Gaps:
     lasts: Ints
     weights: Floats
     constants: Floats
-    _members: tuple[Ints, Ints]
+    _members: Ints
+    """A row of slots, and a row of the options in each."""
 
     def unfilled(self, chosen: Mask) -> Mask:
         slots, options = self._members
@@ -84,12 +87,12 @@ class Gaps:
                     builder.row(f"{name}_filled_{filler[0]}", [(gap, 1), filler], upper=1)
 
 
-def find_gaps(timetable: Timetable, patterns: Sequence[Pattern], costs: Sequence[Cost]) -> Gaps:
-    """The gaps for a timetable's demand, if it has one that is timed."""
-    constants = np.zeros(len(costs) + 1)
+def find_gaps(problem: Problem[Any], timetable: Timetable, patterns: Sequence[Pattern]) -> Gaps:
+    """The gaps for a timetable's demand, if it has one that is timed and the problem has any cost."""
+    constants, allowance = np.zeros(len(problem.costs) + 1), _Allowance(problem.plan.span_of("step"))
     steps: defaultdict[Slots, list[tuple[Ints, Floats]]] = defaultdict(list)
-    for trip in _trips(timetable, patterns):
-        slots, least, keys, weights = _weigh(trip, costs)
+    for trip in _trips(timetable, patterns) if problem.costs else ():
+        slots, least, keys, weights = _weigh(trip, problem.costs, allowance)
         constants += least
         steps[slots].append((keys, weights))
     all_slots: list[tuple[int, ...]] = []
@@ -105,9 +108,25 @@ def find_gaps(timetable: Timetable, patterns: Sequence[Pattern], costs: Sequence
         [(slot, option) for slot, options in enumerate(all_slots) for option in options], np.int64
     )
     firsts, lasts = np.hstack(ends)
-    return Gaps(
-        tuple(all_slots), firsts, lasts, np.hstack(all_weights), constants, tuple(members.reshape(-1, 2).T)
-    )
+    return Gaps(tuple(all_slots), firsts, lasts, np.hstack(all_weights), constants, members.reshape(-1, 2).T)
+
+
+@define
+class _Allowance:
+    """Counts the rides that are weighed, each for one group of passengers, and refuses too many."""
+
+    span: Span
+    spent: int = 0
+
+    def spend(self, rides: int) -> None:
+        self.spent += rides
+        if self.spent > limits.EXTRA_RIDES or rides > limits.EXTRA_RIDES_BETWEEN_TWO_STATIONS:
+            message = (
+                f"the passengers have too many added trains to choose from: {self.spent:,} rides or more"
+            )
+            raise error(
+                "too-large", self.span, message, "use a longer step, a shorter `during` or fewer lines"
+            )
 
 
 class _Trip(NamedTuple):
@@ -134,7 +153,7 @@ def _trips(timetable: Timetable, patterns: Sequence[Pattern]) -> Iterator[_Trip]
         )
 
 
-def _weigh(trip: _Trip, costs: Sequence[Cost]) -> tuple[Slots, Floats, Ints, Floats]:
+def _weigh(trip: _Trip, costs: Sequence[Cost], allowance: _Allowance) -> tuple[Slots, Floats, Ints, Floats]:
     """A trip's slots, its cost if all are filled, its gaps as `first * slots + last`, and their weights."""
     slots, departures, arrivals = _into_slots(trip.offered)
     groups = _groups(trip.flows, np.union1d(departures, trip.given[0]))
@@ -143,6 +162,7 @@ def _weigh(trip: _Trip, costs: Sequence[Cost]) -> tuple[Slots, Floats, Ints, Flo
     fallbacks = _costs(groups, *given, trip.backwards, costs)
     firsts = np.searchsorted(departures, groups[:, 1])
     ends = np.searchsorted(arrivals, given[1])
+    allowance.spend(int(np.maximum(ends - firsts, 0).sum()))
     group, last = spread(firsts, ends)
     rides = _costs(groups[group], departures[last], arrivals[last], trip.backwards, costs)
     next_best = np.where(last + 1 == ends[group], fallbacks[:, group], np.roll(rides, -1, axis=1))

@@ -41,6 +41,8 @@ def formulate(problem: Problem[Settings]) -> Iterator[Model | Declined]:
     choices = Choices(problem, day, find_patterns(problem, day))
     nothing = np.zeros(len(choices.options), bool)
     relaxed = choices.relaxed(choices.gaps.savings(nothing), nothing)
+    if not choices.unit:
+        yield Declined("links", "a flow cannot keep trains of different lengths whole")
     if not choices.clashes.size and not len(choices.gaps.firsts):
         yield Model(relaxed, partial(_lift, choices), _fidelity(choices, exact=True))
         return

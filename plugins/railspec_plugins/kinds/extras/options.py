@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from itertools import pairwise, permutations
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -27,7 +28,7 @@ Direction = tuple[str, str]
 """A section, as the station that a train leaves and the one that it comes to."""
 
 
-@frozen(eq=False)
+@frozen(slots=False, eq=False)
 class Pattern:
     """Options that differ only in time: `train`, later by each of `shifts`.
 
@@ -39,6 +40,14 @@ class Pattern:
     shifts: Ints
     replaces: Train | None = None
     new_from: int = 0
+
+    @cached_property
+    def passages(self) -> dict[Direction, list[tuple[int, int]]]:
+        """When the unshifted train enters and leaves each section, each time that it does."""
+        passages: dict[Direction, list[tuple[int, int]]] = {}
+        for near, far in pairwise(self.train.calls):
+            passages.setdefault((near.station, far.station), []).append((near.departure, far.arrival))
+        return passages
 
     @property
     def entries(self) -> Iterator[tuple[Direction, int]]:
@@ -180,8 +189,8 @@ def _cleared(patterns: list[Pattern], timetable: Timetable, spacing: int) -> Ite
         shifts, replaced = pattern.shifts, pattern.replaces
         for direction, time in () if replaced and replaced.empty else pattern.entries:
             if (times := given.get(direction)) is not None:
-                near = np.searchsorted(times, shifts + time - spacing, "right")
-                shifts = shifts[near == np.searchsorted(times, shifts + time + spacing)]
+                well_before = np.searchsorted(times, shifts + time - spacing, "right")
+                shifts = shifts[well_before == np.searchsorted(times, shifts + time + spacing)]
         if has_headways and any(pattern.entries):
             if replaced:
                 track.remove(replaced.name)
