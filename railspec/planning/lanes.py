@@ -12,15 +12,9 @@ from typing import NamedTuple
 
 from attrs import define, field
 
-
-class Passage(NamedTuple):
-    """A train in a lane, and whether it stops at each end."""
-
-    enter: int
-    leave: int
-    train: str
-    stops_before: bool
-    stops_after: bool
+# A plain tuple, since there is one for each section of each train and the garbage collector skips those.
+Passage = tuple[int, int, str, bool, bool]
+"""When a train enters and leaves a lane, its name, and whether it stops at each end."""
 
 
 class Obstacle(NamedTuple):
@@ -54,16 +48,16 @@ class Lane:
     _queues: list[_Queue] = field(factory=list)
 
     def add(self, passage: Passage) -> None:
+        leave = passage[1]
         for queue in self._queues:
-            place, leaves = bisect_right(queue.passages, passage), queue.leaves
-            if (place == 0 or leaves[place - 1] <= passage.leave) and (
-                place == len(leaves) or passage.leave <= leaves[place]
-            ):
-                queue.enters.insert(place, passage.enter)
-                leaves.insert(place, passage.leave)
-                queue.passages.insert(place, passage)
+            leaves, passages = queue.leaves, queue.passages
+            place = len(leaves) if not leaves or passages[-1] < passage else bisect_right(passages, passage)
+            if (not place or leaves[place - 1] <= leave) and (place == len(leaves) or leave <= leaves[place]):
+                queue.enters.insert(place, passage[0])
+                leaves.insert(place, leave)
+                passages.insert(place, passage)
                 return
-        self._queues.append(_Queue([passage.enter], [passage.leave], [passage]))
+        self._queues.append(_Queue([passage[0]], [leave], [passage]))
 
     def remove(self, passage: Passage) -> None:
         for queue in self._queues:
@@ -85,17 +79,17 @@ class Lane:
             first = min(bisect_right(enters, enter - widest), bisect_right(leaves, leave - widest))
             last = max(bisect_left(enters, enter + widest), bisect_left(leaves, leave + widest))
             for index in range(last - 1, first - 1, -1):
-                other = queue.passages[index]
-                before = headway if stops_before or other.stops_before else passing
-                after = headway if stops_after or other.stops_after else passing
-                ahead = enter + before <= other.enter and leave + after <= other.leave
-                if not ahead and (enter < other.enter + before or leave < other.leave + after):
-                    return Obstacle(other.enter + before, other.leave + after, other.train)
+                other_enter, other_leave, other, other_before, other_after = queue.passages[index]
+                before = headway if stops_before or other_before else passing
+                after = headway if stops_after or other_after else passing
+                ahead = enter + before <= other_enter and leave + after <= other_leave
+                if not ahead and (enter < other_enter + before or leave < other_leave + after):
+                    return Obstacle(other_enter + before, other_leave + after, other)
         return None
 
     def _oncoming(self, enter: int, leave: int) -> Obstacle | None:
         for queue in self._queues:
             last = bisect_left(queue.enters, leave) - 1
             if last >= 0 and (clear := queue.leaves[last]) > enter:
-                return Obstacle(clear, clear, queue.passages[last].train)
+                return Obstacle(clear, clear, queue.passages[last][2])
         return None

@@ -9,7 +9,6 @@ from typing import Literal
 from attrs import evolve
 
 from railspec.ir import Call, Network, Train
-from railspec.planning.lanes import Passage
 from railspec.planning.track import Route, Track
 from railspec.result import Hold
 
@@ -33,13 +32,13 @@ class Occupancy:
             self.remove(name)
         route, times = self._placed[name] = self._track.route(train), _times(train)
         for lane, enter, leave, before, after in route.claims:
-            lane.add(Passage(times[enter], times[leave], name, before, after))
+            lane.add((times[enter], times[leave], name, before, after))
 
     def remove(self, name: str) -> None:
         """Take a train off the track. Raises KeyError if it is not there."""
         route, times = self._placed.pop(name)
         for lane, enter, leave, before, after in route.claims:
-            lane.remove(Passage(times[enter], times[leave], name, before, after))
+            lane.remove((times[enter], times[leave], name, before, after))
 
     def fits(self, train: Train, later: int = 0) -> bool:
         """Whether the train, moved as a whole by `later` seconds, is clear of all those on the track."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -38,29 +39,40 @@ class Track:
     def __init__(self, network: Network) -> None:
         self._network = network
         self._lanes: dict[tuple[str, ...], Lane] = {}
-        self._routes: dict[tuple[tuple[str, bool], ...], Route] = {}
+        self._layouts: dict[tuple[str, ...], list[Claim]] = {}
+        self._routes: dict[tuple[tuple[str, ...], tuple[bool, ...]], Route] = {}
+        self._claim = cache(Claim)
         self._single = _single_track(network)
 
     def route(self, train: Train) -> Route:
         """The same object for all trains with the same stations and stops."""
-        pattern = tuple([(call.station, call.stops) for call in train.calls])
-        if (route := self._routes.get(pattern)) is None:
-            names, stops = zip(*pattern, strict=True)
-            claims = [*self._sections(names, stops), *self._stations(names), *self._single_runs(names)]
+        names = tuple([call.station for call in train.calls])
+        stops = tuple([call.stops for call in train.calls])
+        if (route := self._routes.get((names, stops))) is None:
+            claims = [
+                self._claim(lane, enter, leave, stops[enter // 2], stops[leave // 2])
+                for lane, enter, leave, _, _ in self._layout(names)
+            ]
             anchors = []
             for index, stopping in enumerate(stops):
                 anchors += [2 * index, 2 * index + (stopping and 0 < index < len(stops) - 1)]
-            claims.sort(key=lambda claim: claim.leave)
-            route = self._routes[pattern] = Route(tuple(claims), tuple(anchors))
+            route = self._routes[names, stops] = Route(tuple(claims), tuple(anchors))
         return route
 
-    def _sections(self, names: tuple[str, ...], stops: tuple[bool, ...]) -> Iterator[Claim]:
+    def _layout(self, names: tuple[str, ...]) -> list[Claim]:
+        """The claims of a train that stops at all these stations."""
+        if names not in self._layouts:
+            claims = [*self._sections(names), *self._stations(names), *self._single_runs(names)]
+            self._layouts[names] = sorted(claims, key=lambda claim: claim.leave)
+        return self._layouts[names]
+
+    def _sections(self, names: tuple[str, ...]) -> Iterator[Claim]:
         for index, way in enumerate(pairwise(names)):
             section = self._network.sections.get(way)
             if section and section.min_headway is not None:
                 if way not in self._lanes:
                     self._lanes[way] = Lane(section.min_headway, section.passing_headway or 0)
-                yield Claim(self._lanes[way], 2 * index + 1, 2 * index + 2, stops[index], stops[index + 1])
+                yield Claim(self._lanes[way], 2 * index + 1, 2 * index + 2)
 
     def _stations(self, names: tuple[str, ...]) -> Iterator[Claim]:
         """Trains that come and go by the same two sections keep their order, unless they may pass."""

@@ -73,6 +73,16 @@ def test_one_branch_serves_the_trunk_for_both():
     assert [chart.x.categories[-1] for chart in charts] == ["S1", "N2"]
 
 
+def test_branches_fed_from_one_demand_count_the_trunk_once():
+    result = solve(f"""{BRANCHES.partition("cycle")[0]}
+        demand D {{ during 16:40..17:00; City -> Fork 100; City -> N2 50; Fork -> S1 20 }}
+        cycle N on North {{ departs 17:00 }}
+        cycle S on South {{ departs 17:00 }}
+        plan P: zones {{ trains 2 }}
+    """)["P"]
+    assert (result.metrics["passengers"], result.metrics["unserved"]) == (170, 0)
+
+
 def test_it_says_which_turnbacks_are_worth_building():
     def note(turnbacks):
         return solve(line_with(APPENDIX_B, turnbacks=turnbacks) + "plan P: zones { trains 2 }")["P"].notes

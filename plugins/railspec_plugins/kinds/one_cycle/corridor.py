@@ -41,6 +41,7 @@ class Corridor:
     """
 
     def __init__(self, cycles: Sequence[Cycle], trains: Range[int], blank: Timetable) -> None:
+        cycles = [_without_repeats(cycle, cycles[:index]) for index, cycle in enumerate(cycles)]
         self.cycles, self.stock = cycles, blank.stock
         places: dict[str, tuple[int, int, int]] = {}
         for branch, cycle in enumerate(cycles):
@@ -180,6 +181,13 @@ def last_of(share: int) -> int:
 
 def first_of(share: int) -> int:
     return last_of(share & -share)
+
+
+def _without_repeats(cycle: Cycle, earlier: Sequence[Cycle]) -> Cycle:
+    """Branches that are fed from one demand have each been given its passengers on their trunk."""
+    taken = [set(other.line.names) for other in earlier if other.demand and other.demand == cycle.demand]
+    flows = (flow for flow in cycle.flows if not any(names.issuperset(flow[:2]) for names in taken))
+    return evolve(cycle, flows=tuple(flows))
 
 
 def _with_all_flows(cycle: Cycle, cycles: Sequence[Cycle], blank: Timetable) -> CycleTrains:

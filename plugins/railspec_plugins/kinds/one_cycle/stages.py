@@ -92,7 +92,7 @@ def _explore(corridor: Corridor, choices: Choices) -> _Graph | None:
     """Every node that can be reached, in order of the number of stations served; None if it is too many."""
     fewest = {0: 0, corridor.everything: corridor.trains.last}
     by_size: list[list[int]] = [[0], *([] for _ in corridor.stations)]
-    picks: dict[int, int] = {}
+    picks: dict[tuple[int, int, int], int] = {}
     arcs: list[tuple[int, int, int]] = []
     for served in (served for alike in by_size[:-1] for served in alike):
         trains = fewest[served]
@@ -101,13 +101,15 @@ def _explore(corridor: Corridor, choices: Choices) -> _Graph | None:
             if after not in fewest:
                 by_size[after.bit_count()].append(after)
             fewest[after] = min(trains + 1, fewest.get(after, trains + 1))
-            arcs.append((served, after, picks.setdefault(share, len(picks))))
+            # Runs of bits have few different hashes, so a share alone would be a slow key.
+            key = share, share.bit_length(), share.bit_count()
+            arcs.append((served, after, picks.setdefault(key, len(picks))))
         if len(arcs) > limits.SHARE_ARCS:
             return None
     order = [*(served for alike in by_size for served in alike), corridor.everything]
     nodes = {served: node for node, served in enumerate(order)}
     table = np.array([(nodes[served], nodes[after], pick) for served, after, pick in arcs], np.int64)
-    return _Graph(order, list(picks), *table.T)
+    return _Graph(order, [share for share, _, _ in picks], *table.T)
 
 
 def _train_counts(nodes: int, tails: Ints, heads: Ints) -> list[int]:
