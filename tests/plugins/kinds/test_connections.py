@@ -304,8 +304,8 @@ def test_barts_evening_improves_with_no_more_sets(published):
           origin "ENTRY"; destination "EXIT"; hour "HOUR"; passengers "NUM"; day_starts 03:00
         }}
         plan P: connections {{
-          during 19:00..23:00; require fleet <= 68; using policy
-          retime "Pittsburg/Bay Point - SFIA/Millbrae", "Dublin/Pleasanton - Daly City", "Fremont - Richmond"
+          during 19:00..23:00; require fleet <= 68
+          retime "Fremont - Richmond"; step 2 min
         }}
     """
     today, planned = (result.metrics for result in solve(text, time_limit=600).values())

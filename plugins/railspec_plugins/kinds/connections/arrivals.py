@@ -47,9 +47,16 @@ class Stage:
     def _is_timed(self, leg: Leg) -> bool:
         return leg.service not in (None, self.service) and leg.service not in self.untimed
 
-    def _expected(self, leg: Leg) -> int:
-        """The paper's expected nominal travelling time. Nobody is to wait for the service being timed."""
-        return leg.ride + (0 if leg.service == self.service else leg.wait)
+    def _ride(self, leg: Leg, times: Floats, *, arriving: bool = False) -> Floats | int:
+        """The paper's expected nominal travelling time, for those who start a leg, or end it, at some times.
+
+        Nobody is to wait for the service being timed, whose ride is that of its run at about that time.
+        """
+        if leg.service != self.service:
+            return leg.ride + leg.wait
+        leaves, arrives, _ = leg.runs(self.delays)
+        run = np.searchsorted(arrives if arriving else leaves, times, "right") - 1
+        return (arrives - leaves)[np.maximum(run, 0)].astype(float)
 
     def _closing(self, runs: Runs) -> int:
         """Those who come later than this miss the last train, and not because another service has moved."""
@@ -57,7 +64,7 @@ class Stage:
 
     def _steady(self, trip: Trip, index: int) -> Arrivals:
         """With no timed leg on the path, passengers come as they set off, a fixed time later."""
-        later = sum(map(self._expected, trip.legs[:index])) + sum(trip.changes[:index])
+        later = sum(leg.ride + leg.wait for leg in trip.legs[:index]) + sum(trip.changes[:index])
         start, end = trip.start + later, trip.end + later
         runs = trip.legs[index].runs(self.delays)
         cuts = np.array([start.min() - 1, *runs.leaves[:-1], self._closing(runs)]).clip(start.min() - 1)
@@ -85,14 +92,14 @@ class Stage:
     def _backward(self, leg: Leg, due: Floats) -> Floats:
         """When to be at a leg's start, so as to be at its end by each time."""
         if not self._is_timed(leg):
-            return due - self._expected(leg)
+            return due - self._ride(leg, due, arriving=True)
         runs = leg.runs(self.delays)
         return np.append(-np.inf, runs.leaves - self.earliness)[np.searchsorted(runs.arrives, due, "right")]
 
     def _forward(self, leg: Leg, there: Floats) -> Floats:
         """When those who are at a leg's start by each time reach its end."""
         if not self._is_timed(leg):
-            return there + self._expected(leg)
+            return there + self._ride(leg, there)
         runs = leg.runs(self.delays)
         return np.append(runs.arrives, np.inf)[np.searchsorted(runs.leaves, there)]
 

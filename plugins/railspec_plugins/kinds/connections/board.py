@@ -53,7 +53,7 @@ class Board:
         )
         self._excused = {index for index in range(len(self.movers)) if not self._fit([index], self._placed)}
         self.clear = self._cleared()
-        self.clocks = Clocks(self.given, self.groups, problem.settings.earliness)
+        self.clocks = Clocks(self.given, self.groups, problem.settings)
 
     def allows(self, shifts: Ints) -> bool:
         if (shifts < self._bounds[0]).any() or (shifts > self._bounds[1]).any():

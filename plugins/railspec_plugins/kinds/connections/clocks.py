@@ -12,6 +12,7 @@ from railspec.ir import Timetable
 from railspec_plugins.kinds.connections.arrivals import Stage
 from railspec_plugins.kinds.connections.movers import Group, Strand
 from railspec_plugins.kinds.connections.paths import Trip, find_trips
+from railspec_plugins.kinds.connections.settings import Settings
 
 
 class Crowd(NamedTuple):
@@ -30,8 +31,8 @@ class Crowd(NamedTuple):
 class Clocks:
     """A timetable's trips on their preferential paths. `sign` is -1 where time runs backwards for them."""
 
-    def __init__(self, timetable: Timetable, groups: Sequence[Group], earliness: int) -> None:
-        self._earliness = earliness
+    def __init__(self, timetable: Timetable, groups: Sequence[Group], settings: Settings) -> None:
+        self._earliness = settings.earliness
         self._numbers = {train.name: number for number, train in enumerate(timetable.trains)}
         self.sign = -1 if timetable.demand and timetable.demand.arriving else 1
         names = {
@@ -40,7 +41,7 @@ class Clocks:
             for working in (*group.service.moving, *group.service.staying)
             for train in working
         }
-        self.trips: list[Trip] = find_trips(timetable, names)
+        self.trips: list[Trip] = find_trips(timetable, names, settings.during)
 
     def crowds(
         self, group: Group, untimed: Container[str | None], delays: Mapping[str, int]

@@ -16,7 +16,7 @@ import numpy as np
 from attrs import frozen
 
 from railspec.forms import Floats, Ints
-from railspec.ir import Flow, Timetable, Train
+from railspec.ir import Flow, Range, Timetable, Train
 from railspec.planning import mirrored
 
 
@@ -69,8 +69,11 @@ class Trip(NamedTuple):
     changes: list[int]
 
 
-def find_trips(timetable: Timetable, names: Mapping[str, str]) -> list[Trip]:
-    """The trips of a timetable's demand that have a path. `names` gives some trains' services other names."""
+def find_trips(timetable: Timetable, names: Mapping[str, str], during: Range[int] | None) -> list[Trip]:
+    """The trips of a timetable's demand that have a path, by the services as they run `during` a period.
+
+    `names` gives some trains' services other names.
+    """
     assert timetable.demand
     arriving = timetable.demand.arriving
     flows: defaultdict[tuple[str, str], list[Flow]] = defaultdict(list)
@@ -82,7 +85,7 @@ def find_trips(timetable: Timetable, names: Mapping[str, str]) -> list[Trip]:
                 else flow
             )
             flows[flow.origin, flow.destination].append(flow)
-    graph = _graph(timetable, names)
+    graph = _graph(timetable, names, during)
     origins = {origin for origin, _ in flows if origin in graph}
     paths = {origin: nx.single_source_dijkstra_path(graph, origin) for origin in origins}
     trips = []
@@ -96,7 +99,7 @@ def find_trips(timetable: Timetable, names: Mapping[str, str]) -> list[Trip]:
     return trips
 
 
-def _graph(timetable: Timetable, names: Mapping[str, str]) -> nx.DiGraph[str]:
+def _graph(timetable: Timetable, names: Mapping[str, str], during: Range[int] | None) -> nx.DiGraph[str]:
     """The stations, with an edge for the leg from one to another that is expected to take least."""
     assert timetable.demand
     arriving = timetable.demand.arriving
@@ -105,8 +108,13 @@ def _graph(timetable: Timetable, names: Mapping[str, str]) -> nx.DiGraph[str]:
         Leg(None, *((to, origin) if arriving else (origin, to)), seconds)
         for origin, to, seconds in timetable.walks
     ]
+    first, last = during or (
+        min(t.departure for t in timetable.trains),
+        max(t.arrival for t in timetable.trains),
+    )
+    running = np.array([first <= train.arrival and train.departure <= last for train in timetable.trains])
     graph: nx.DiGraph[str] = nx.DiGraph()
-    for leg in [*_rides(trains, names), *walks]:
+    for leg in [*_rides(trains, names, running, last - first), *walks]:
         # The extra second makes a passenger stay aboard where changing would be as quick.
         weight = leg.ride + leg.wait + (timetable.transfer_time_at(leg.origin) if leg.service else 0) + 1
         if weight < graph.get_edge_data(leg.origin, leg.destination, {"weight": np.inf})["weight"]:
@@ -114,8 +122,8 @@ def _graph(timetable: Timetable, names: Mapping[str, str]) -> nx.DiGraph[str]:
     return graph
 
 
-def _rides(trains: Sequence[Train], names: Mapping[str, str]) -> Iterator[Leg]:
-    """A leg for each service between each two of its stops."""
+def _rides(trains: Sequence[Train], names: Mapping[str, str], running: Ints, seconds: int) -> Iterator[Leg]:
+    """A leg for each service between each two of its stops, if any of its trains is `running` in a period."""
     patterns = defaultdict(list)
     for index, train in enumerate(trains):
         if not train.empty:
@@ -131,8 +139,7 @@ def _rides(trains: Sequence[Train], names: Mapping[str, str]) -> Iterator[Leg]:
         ):
             if pick_up and set_down and origin != destination:
                 parts[service, origin, destination].append(Runs(leaves[on], arrives[off], np.array(indices)))
-    day = max(train.departure for train in trains) - min(train.departure for train in trains)
     for way, found in parts.items():
-        count = sum(len(runs.trains) for runs in found)
-        ride = sum(int((runs.arrives - runs.leaves).sum()) for runs in found) // count
-        yield Leg(*way, ride, day // (2 * count), found)
+        rides = np.concatenate([(runs.arrives - runs.leaves)[running[runs.trains]] for runs in found])
+        if rides.size:
+            yield Leg(*way, int(np.median(rides)), seconds // (2 * rides.size), found)

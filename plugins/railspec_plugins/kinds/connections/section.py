@@ -10,7 +10,7 @@ from railspec.plugin import Result
 from railspec.report import Axis, Block, Cell, Chart, Series, SpanChart, Stretch, Table
 from railspec.units import clock, number
 from railspec_plugins.kinds.connections.clocks import Clocks
-from railspec_plugins.kinds.connections.windows import Window, find_windows
+from railspec_plugins.kinds.connections.windows import Window, find_windows, merged
 
 _WINDOWS_SHOWN = 16
 _STATIONS_CHARTED = 12
@@ -20,9 +20,9 @@ def section(result: Result) -> Iterator[Block]:
     assert result.base and result.plan
     yield from _transfer_waits(result.base, result)
     groups, delays = result.details
-    clocks = Clocks(result.base.timetable, groups, result.plan.settings.earliness)
+    clocks = Clocks(result.base.timetable, groups, result.plan.settings)
     for group in groups:
-        if windows := list(find_windows(clocks, group, delays)):
+        if windows := merged(find_windows(clocks, group, delays)):
             shown = _busiest(windows)
             yield _window_table(group.service.name, shown, len(windows))
             yield _window_chart(group.service.name, shown)
@@ -47,7 +47,8 @@ def _window_table(service: str, windows: Sequence[Window], count: int) -> Table:
     for window in windows:
         when = _span(map(clock, (window.opens, window.closes))), _span(map(number, window.minutes))
         train = None if window.departure is None else clock(window.departure)
-        rows.append([window.trip, window.passengers, window.station, *when, train, window.miss])
+        trips = window.trip + (f", and {window.others} more" if window.others else "")
+        rows.append([trips, window.passengers, window.station, *when, train, window.miss])
     caption = (
         "A train that leaves within a window gives those passengers their soonest connections. "
         "With only one connection to make, a window is the one best moment. Marked windows are not met."

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from railspec.units import HOUR, MINUTE
@@ -12,7 +13,10 @@ from railspec_plugins.kinds.connections.movers import Group
 
 
 class Window(NamedTuple):
-    """When a service should leave its first station for some passengers to connect, and when it does."""
+    """When a service should leave its first station for some passengers to connect, and when it does.
+
+    Its passengers make one `trip` and, where windows are merged, some `others` that are less busy.
+    """
 
     trip: str
     station: str
@@ -20,6 +24,7 @@ class Window(NamedTuple):
     closes: int
     passengers: float
     departure: int | None
+    others: int = 0
 
     @property
     def minutes(self) -> tuple[float, float]:
@@ -49,4 +54,20 @@ def find_windows(clocks: Clocks, group: Group, delays: Mapping[str, int]) -> Ite
             departure = sign * times[place] if 0 <= place < len(times) else None
             opens, closes = sorted((sign * start, sign * end))
             name = " to ".join((trip.origin, trip.destination)[::sign])
-            yield Window(name, strand.ends[0], opens, closes, passengers, departure)
+            if departure is not None or not group.service.staying:
+                yield Window(name, strand.ends[0], opens, closes, passengers, departure)
+
+
+def merged(windows: Iterable[Window]) -> list[Window]:
+    """One window for all the trips that share it, named for the trip that has most passengers in all."""
+    totals: defaultdict[str, float] = defaultdict(float)
+    shared = defaultdict(list)
+    for window in windows:
+        totals[window.trip] += window.passengers
+        shared[window.station, window.opens, window.closes, window.departure].append(window)
+    return [
+        max(alike, key=lambda window: totals[window.trip])._replace(
+            passengers=sum(window.passengers for window in alike), others=len(alike) - 1
+        )
+        for alike in shared.values()
+    ]
