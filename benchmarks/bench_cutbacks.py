@@ -41,6 +41,17 @@ def invent(cycles: int, lines: int, seed: int) -> list[Cycle]:
     return invented
 
 
+def roughen(cycles: list[Cycle], seed: int) -> list[Cycle]:
+    """The same lines with times and loads drawn at random over three hours, which is harder to prove."""
+    draw = random.Random(seed)
+    return [
+        cycle._replace(
+            departs=16 * 60 + draw.randrange(180), passengers=[draw.randint(20, 260) for _ in cycle.runs]
+        )
+        for cycle in cycles
+    ]
+
+
 def spec_of(cycles: list[Cycle]) -> str:
     text = [
         f"stock Railcar {{ capacity {CAPACITY} }}",
@@ -103,12 +114,16 @@ def main(folder: Path) -> None:
     assert hand.answer["objective"] == [11, 580]
     row("cutbacks, the hand example", hand)
     spec = folder / "network.rail"
-    for count, lines in ((100, 8), (300, 12)):
-        cycles = invent(count, lines, seed=1)
+    cases = {
+        "100 cycles on 8 lines": invent(100, 8, seed=1),
+        **{f"300 cycles on 12 lines, network {seed}": invent(300, 12, seed) for seed in (1, 2, 3)},
+        "300 irregular cycles on 12 lines": roughen(invent(300, 12, seed=2), seed=2),
+    }
+    for case, cycles in cases.items():
         spec.write_text(spec_of(cycles))
         ours, theirs = measure(by_railspec, spec), measure(by_textbook, cycles)
         assert (ours.answer["status"], ours.answer["objective"]) == ("optimal", theirs.answer)
-        row(f"cutbacks, {count} cycles on {lines} lines", ours, "textbook PuLP model", theirs, "both proven")
+        row(f"cutbacks, {case}", ours, "textbook PuLP model", theirs, "both proven")
     spec.write_text(spec_of(invent(3000, 120, seed=1)).replace("driver_time", "driver_time; time_limit 45 s"))
     large = measure(by_railspec, spec)
     fleet, bound = large.answer["objective"][0], large.answer["bound"][0]

@@ -293,3 +293,33 @@ def test_the_section_compares_with_one_train_a_cycle():
     assert "11 cars and 580 minutes" in blocks[0].text and "15 cars and 480 minutes" in blocks[0].text
     assert [max(cars for _, cars in series.points) for series in blocks[1].series] == [11, 15]
     assert len(blocks[3].rows) - len(blocks[3].marked) == 8
+
+
+def test_caltrains_evening_runs_clear_of_conflicts_on_fewer_cars(published):
+    folder = published / "caltrain-2019"
+    data = f"""
+        timetable Today from gtfs "{folder}/gtfs" {{ date 2019-02-05 }}
+        stock Gallery {{ capacity 140 }}
+    """
+    trains = load(data).spec.timetables["Today"].timetable.trains
+    local = max(
+        (t for t in trains if t.origin.startswith("San Francisco")), key=lambda train: len(train.calls)
+    )
+    stations = [
+        f'station "{call.station.replace(" Caltrain", "").replace("Ave", "Avenue")}" alias "{call.station}"'
+        f" at {call.km:.2f} km{' turnback' if place in (5, 12, 17) else ''}"
+        for place, call in enumerate(local.calls)
+    ]
+    columns = 'train "Traincode"; station "Station"; boardings "On"; alightings "off"'
+    text = f"""{data}
+        line Peninsula {{ speed 80 km/h; stop_time 2 min; min_headway 3 min; {"; ".join(stations)} }}
+        demand Riders from counts "{folder}/counts-by-train.csv" {{ timetable Today; {columns} }}
+        cycle Evening {{ departs 15:30..19:30; every 20 min }}
+        plan Through: cutbacks {{ trains 1 }}
+        plan Peak: cutbacks {{ trains 1..3 }}
+    """
+    results = solve(text, plan=["Through", "Peak"])
+    peak = results["Peak"]
+    assert (peak.conflicts, peak.metrics["unserved"]) == ((), 0)
+    assert peak.metrics["passengers"] > 10_000
+    assert peak.bound[0] <= peak.metrics["fleet"] < results["Through"].metrics["fleet"]
