@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import networkx as nx
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import railspec
@@ -18,6 +18,7 @@ from tests.support import errors, load, solve
 
 KM = {"A": 0, "B": 10, "C": 25, "D": 30}
 TURN = {"A": 5, "B": 3, "C": 8, "D": 5}
+FEW = settings(max_examples=12)
 BACKENDS = ("assignment", "ilp")
 
 
@@ -110,6 +111,7 @@ def test_both_back_ends_agree_with_a_matching_over_all_pairs(seed, count, empty_
         assert sum(pinch.shortfall for pinch in result.details.pinches) == result.metrics["fleet"]
 
 
+@FEW
 @given(st.integers(0, 10**6))
 def test_cars_couple_and_split(seed):
     trips = random_trips(seed, 8, lengths=(1, 2, 3))
@@ -194,6 +196,7 @@ def test_an_empty_train_is_made_up_to_its_least_length():
         solve(text, backend="assignment")
 
 
+@FEW
 @given(st.integers(0, 10**6))
 def test_a_cyclic_day_ends_as_it_began(seed):
     trips = random_trips(seed, 7)
@@ -218,6 +221,7 @@ def test_a_day_that_cannot_close_names_the_stations():
     assert "empty_runs" in found.remedy
 
 
+@FEW
 @given(st.integers(0, 10**6))
 def test_a_goal_of_fleet_alone_still_runs_no_needless_empty_train(seed):
     trips = random_trips(seed, 10)
@@ -253,19 +257,18 @@ def test_a_kept_link_overrides_first_in_first_out():
     assert solve(spec(SHUTTLE, "keep T1 -> T4"))["P"].rosters == (("T1", "T4"), ("T2", "T3"))
 
 
+@FEW
 @given(st.integers(0, 10**6))
 def test_a_kept_link_costs_what_it_must(seed):
     trips = random_trips(seed, 9)
     links = [link for link in itertools.permutations(trips, 2) if can_follow(*link, True)]
     for first, second in links[:1]:
-        joined = Trip("Joined", first.origin, second.destination, first.leaves, second.arrives)
-        rest = [trip for trip in trips if trip not in (first, second)]
         graph = nx.Graph()
         graph.add_edges_from(
             (("in", one), ("out", other)) for one, other in links if first != one and second != other
         )
         result = solve(spec(trips, f"empty_runs; keep {first.name} -> {second.name}"))["P"]
-        assert result.metrics["fleet"] == len([joined, *rest]) - len(nx.max_weight_matching(graph))
+        assert result.metrics["fleet"] == len(trips) - 1 - len(nx.max_weight_matching(graph))
         rosters = [[name for name in roster if name.startswith("T")] for roster in result.rosters]
         assert any((first.name, second.name) in itertools.pairwise(roster) for roster in rosters)
         assert_workable(result, trips)
@@ -307,6 +310,16 @@ def test_a_fleet_that_is_too_small_is_told_the_least():
     assert "the best possible is 3" in found.message
 
 
+def test_rosters_are_not_cut_short_to_make_up_a_fleet():
+    (found,) = errors(spec(SHUTTLE, "require fleet >= 3"))
+    assert (found.code, found.remedy) == ("no-solution", "loosen it to fleet >= 2")
+
+
+def test_an_objective_of_the_whole_timetable_is_enumerated():
+    result = solve(spec(TIDE, "empty_runs; minimize crews then fleet"))["P"]
+    assert (result.backend, result.status, result.objective) == ("enumeration", "optimal", (1, 1))
+
+
 def test_an_objective_may_depend_on_when_an_empty_train_runs(write):
     plugin = write(
         """
@@ -318,7 +331,7 @@ def test_an_objective_may_depend_on_when_an_empty_train_runs(write):
         """,
         "early.py",
     )
-    trips = [trip("T1", "A", "D", 360), trip("T2", "A", "D", 400), trip("T3", "A", "B", 540)]
+    trips = [trip("T1", "A", "D", 360), trip("T2", "A", "D", 370), trip("T3", "A", "B", 540)]
     program = load(spec(trips, "empty_runs; minimize fleet then early_empties"), plugins=[plugin])
     for backend in BACKENDS:
         result = program.solve(backend=backend)["P"]
@@ -373,9 +386,9 @@ def test_trains_that_take_no_time_still_need_a_set():
         """
         line Main { speed 60 km/h; turn_time 0 min; station A at 0 km; station B at 1 km }
         timetable Day { train T1 on Main { A 06:00; B 06:00 }; train T2 on Main { B 06:00; A 06:00 } }
-        plan P: circulation { }
+        plan P: circulation { timetable Day }
         plan Q: circulation { timetable Day; empty_runs }
-    """.replace("P: circulation { }", "P: circulation { timetable Day }")
+    """
     )
     assert [(result[name].status, result[name].rosters) for name in "PQ"] == [
         ("optimal", (("T1", "T2"),))

@@ -216,6 +216,15 @@ def test_too_fine_a_grid_is_refused():
     assert (found.code, found.span.text.count("step")) == ("too-large", 1)
 
 
+def test_too_many_rides_to_weigh_are_refused():
+    (found,) = errors(f"""{BRANCH}
+        demand Riders {{ A -> C 60 during 06:00..20:00 }}
+        timetable Day {{ service All on Main {{ departs 06:00 }} }}
+        plan P: extras {{ during 06:00..20:00; step 10 s }}
+    """)
+    assert (found.code, found.span.text.count("step")) == ("too-large", 1)
+
+
 def test_the_report_lists_what_changed():
     program = load(shuttle(1, ""))
     result = program.solve()["P"]

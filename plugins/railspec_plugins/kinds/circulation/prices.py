@@ -37,6 +37,13 @@ def is_timeless(problem: Problem[Any]) -> bool:
     )
 
 
+def wants_more_cars(problem: Problem[Any]) -> str | None:
+    """Why a flow must decline a cost that favours a larger fleet: its rosters are always the fewest."""
+    if any(cost.weight("fleet") < 0 for cost in problem.costs):
+        return "a flow can keep the fleet down, but not up"
+    return None
+
+
 @frozen(slots=False, eq=False)
 class Prices:
     """Each array has an entry, or an axis, for the problem's costs: its goals and then its limits."""
@@ -49,7 +56,7 @@ class Prices:
         """Why the costs are no sums over cars and empty trains, or None if they are."""
         terms = (term for cost in self.problem.costs for term in cost.terms)
         varied = {term.name for term in terms if term.source.arguments}
-        return self.problem.beyond("fleet", *(self._settled.keys() - varied))
+        return wants_more_cars(self.problem) or self.problem.beyond("fleet", *(self._settled.keys() - varied))
 
     @cached_property
     def timeless(self) -> bool:

@@ -136,7 +136,7 @@ class Web:
             for arrivals, departures in product(self.day.arrivals[way.origin], targets)
             for turns in turns_around(way, arrivals.side, arrivals.turn, departures.side)
         ]
-        leaves = np.unique(np.concatenate([arrivals.times + turns.before for arrivals, _, turns in lanes]))
+        leaves = self._departures(way, lanes)
         arrives = leaves + way.arrival
         for delay in delays:
             arrives = np.where(leaves >= delay.departure, np.maximum(arrives, delay.arrival), arrives)
@@ -156,6 +156,15 @@ class Web:
                 self._cross(arrivals, departures, tails[runs], heads[runs], way, turns, runs)
             )
         self.corridors.append(corridor)
+
+    def _departures(self, way: Train, lanes: list[tuple[Pool, Pool, Turns]]) -> Ints:
+        """When an empty train may leave: as soon as cars are ready or, if it matters, at the last moment."""
+        leaves = np.unique(np.concatenate([arrivals.times + turns.before for arrivals, _, turns in lanes]))
+        if not self.timed:
+            return leaves
+        dues = [departures.times[departures.times < NEVER] - turns.after for _, departures, turns in lanes]
+        latest = np.concatenate(dues) - way.arrival
+        return np.union1d(leaves, latest[latest > leaves[0]])
 
     def _cross(self, arrivals: Pool, departures: Pool, tails: Ints, heads: Ints, *run: Any) -> Crossings:
         arcs = self.space.add_arcs(self._nodes[arrivals][tails], self._nodes[departures][heads])

@@ -15,6 +15,7 @@ from railspec.units import plural
 from railspec_plugins.kinds.circulation.day import Day
 from railspec_plugins.kinds.circulation.names import unused_names
 from railspec_plugins.kinds.circulation.opening import given_trains
+from railspec_plugins.kinds.circulation.prices import wants_more_cars
 from railspec_plugins.kinds.circulation.rosters import link_around, through_links
 from railspec_plugins.kinds.extras.changes import find_changes
 from railspec_plugins.kinds.extras.choices import Choices
@@ -34,7 +35,7 @@ _MOST_CLASHES = 300_000
 def formulate(problem: Problem[Settings]) -> Iterator[Model | Declined]:
     assert problem.base
     known = ("fleet", "added_trains", "extended_trains", "passenger_time", "unserved")
-    if refusal := problem.beyond(*known, sorts=("train", "delay")):
+    if refusal := wants_more_cars(problem) or problem.beyond(*known, sorts=("train", "delay")):
         yield Declined("links", refusal)
         return
     day = Day(given_trains(problem, on_lines=True), through_links(problem.base.timetable))
