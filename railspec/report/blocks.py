@@ -53,11 +53,12 @@ class Series:
 
 @frozen
 class Mark:
-    """A point that is ringed and labelled, such as a peak."""
+    """A labelled point, such as a peak. Where labels would collide, the earlier is kept."""
 
     x: float
     y: float
     label: str
+    ringed: bool = True
 
 
 @frozen

@@ -58,7 +58,8 @@ def _board(title: str, ways: Mapping[str, Sequence[_Departure]]) -> Table:
             hours[hour][column].append(f"{'' if timed else '~'}{minute:02}{letter}")
     repeated = Counter(usual.values())
     heads = [
-        f"To {name}" + (f" by way of {ahead}" if repeated[name] > 1 else "") for ahead, name in usual.items()
+        f"To {name}" + (f" by way of {ahead}" if repeated[name] > 1 and ahead != name else "")
+        for ahead, name in usual.items()
     ]
     rows = [
         [clock(hour * 60 * MINUTE).removesuffix(":00"), *(" ".join(cell) for cell in hours[hour])]

@@ -20,11 +20,12 @@ from railspec.report.patterns import draw_patterns
 from railspec.report.railway import Railway
 from railspec.report.sheets import make_sheets
 from railspec.report.summary import STATUSES, answer_of, facts_of, figures_of, subject_of
-from railspec.report.view import Chapter, Item, Part, Section
+from railspec.report.view import Chapter, Grid, Item, Part, Section
 from railspec.result import Result
 from railspec.units import clock, duration
 
 _OPEN_ITEMS = 4
+_OPEN_ROWS = 30
 _MOST_ROWS = 200
 _Items = Sequence[Item | Part]
 
@@ -56,7 +57,7 @@ class Chapters:
         yield Section("plan", "The plan", self._kind_section(result))
         if fresh:
             yield Section("diagrams", "Time and distance", _diagrams(railway, result))
-        yield Section("track", "Conflicts and holds", lay_out(_track(result)))
+        yield Section("track", "Conflicts and holds", _folding(lay_out(_track(result))))
         if fresh:
             patterns = [(way.title, draw_patterns(way, railway.labels)) for way in railway.directions]
             yield Section("patterns", "Stopping patterns", _parts(patterns))
@@ -89,7 +90,17 @@ class Chapters:
             return ()
         kind = self.glossary.plugins.kinds.load(result.kind, result.plan.span)
         with blaming(f"the report section of the kind {result.kind!r}", result.plan.span):
-            return lay_out(kind.section(result, self.spec))
+            return _folding(lay_out(kind.section(result, self.spec)))
+
+
+def _folding(items: Sequence[Item]) -> _Items:
+    """Long tables are folded, so that the charts after them can be found."""
+    return [
+        Part(f"{item.title} ({len(item.rows):,} rows)", [item], folded=True)
+        if isinstance(item, Grid) and len(item.rows) > _OPEN_ROWS
+        else item
+        for item in items
+    ]
 
 
 def _parts(groups: Sequence[tuple[str, Sequence[Item]]]) -> _Items:
@@ -117,11 +128,9 @@ def _diagrams(railway: Railway, result: Result) -> _Items:
 
 
 def _fleet(railway: Railway) -> _Items:
-    rosters = list_rosters(railway)
     first, *rest = lay_out([chart_rosters(railway)])
     more = [Part("The other rosters", rest, folded=True)] if rest else []
-    table = Part(rosters.title, lay_out([rosters]), folded=len(rosters.rows) > 12)
-    return [*lay_out([chart_cars_in_use(railway)]), first, *more, table]
+    return [*lay_out([chart_cars_in_use(railway)]), first, *more, *_folding(lay_out([list_rosters(railway)]))]
 
 
 def _track(result: Result) -> Iterator[Block]:

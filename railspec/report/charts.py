@@ -72,7 +72,7 @@ def draw_chart(chart: Chart) -> Drawing:
         scale,
         shapes,
         [*across.labels(bottom + LINE_HEIGHT), *spread(_places(plot, mark) for mark in chart.marks)],
-        [Ring(*plot.place((mark.x, mark.y)), mark.label) for mark in chart.marks],
+        [Ring(*plot.place((mark.x, mark.y)), mark.label) for mark in chart.marks if mark.ringed],
         legend if len(legend) > 1 else (),
         chart.x.label,
         chart.y.label,
@@ -104,7 +104,7 @@ def _plot(chart: Chart) -> _Plot:
         _CLOCK_HEIGHT if chart.y.clock else _HEIGHT
     )
     up = scale_for(chart.y, ys, zero=counted)
-    if chart.marks and not counted:
+    if not counted and (chart.marks or any(one.style == "points" for one in series)):
         across, up = across.widened(_MARGIN / 2), up.widened(_MARGIN)
     return _Plot(chart, across, up, height)
 
@@ -120,7 +120,7 @@ def _bars(chart: Chart) -> list[Series]:
 def _bar_width(chart: Chart, across: Scale) -> float:
     """The share of the plot's width that the bars at one `x` fill together."""
     if chart.x.categories:
-        return _BAR_SHARE / len(chart.x.categories)
+        return _BAR_SHARE / max(3, len(chart.x.categories))
     places = sorted(
         {across.share(x) for series in _bars(chart) for x, _ in filter(_is_finite, series.points)}
     )
@@ -172,5 +172,5 @@ def _boxes(plot: _Plot, series: Series, places: Sequence[Point]) -> list[Box]:
 def _places(plot: _Plot, mark: Mark) -> list[Label]:
     """Above its ring, or else below."""
     x, y = plot.place((mark.x, mark.y))
-    label = kept_inside(Label(x, y, mark.label, strong=True))
+    label = kept_inside(Label(x, y, mark.label, strong=mark.ringed))
     return [evolve(label, y=y - 16), evolve(label, y=y + 17)]

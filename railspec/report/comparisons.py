@@ -17,6 +17,7 @@ from railspec.result import Result
 from railspec.units import HOUR, number, plural
 
 _CHARTED_HOURS = 3
+_MANY_PASSENGERS = 1000
 _MOST_STATIONS_CHARTED = 40
 _VERDICTS: dict[Verdict, str] = {"better": "Better", "worse": "Worse", "mixed": "Mixed", "same": "No change"}
 
@@ -115,10 +116,11 @@ def _list_stations(comparison: Comparison) -> Table:
     columns = ["Station", "Verdict", "Passengers who gain", "Minutes saved", "Greatest gain (min)"]
     columns += ["Passengers who lose", "Minutes lost", "Greatest loss (min)"]
     served = bool(comparison.total.newly_served or comparison.total.stranded)
+    places = 0 if comparison.total.passengers >= _MANY_PASSENGERS else 1
 
     def row(name: str, change: Change) -> list[Cell]:
-        gains = change.gainers, change.minutes_gained, change.greatest_gain
-        losses = change.losers, change.minutes_lost, change.greatest_loss
+        gains = round(change.gainers, places), round(change.minutes_gained, places), change.greatest_gain
+        losses = round(change.losers, places), round(change.minutes_lost, places), change.greatest_loss
         journeys = (change.newly_served, change.stranded) if served else ()
         return [
             name,

@@ -64,27 +64,22 @@ class Document:
 
     @cached_property
     def chapters(self) -> Sequence[Chapter]:
-        """The comparisons, which are short, and then each result or sweep."""
-        names, writer = _Names(), Chapters(self.spec, self.glossary)
-        chapters = [
-            compare_results(
-                names.unique(f"{after.name} against {before.name}", "comparison"),
-                before,
-                after,
-                self.glossary,
-            )
-            for before, after in self.comparisons
-        ]
+        """The comparisons, which are short; each result or sweep; and last, the points of the sweeps."""
+        names, writer, chapters = _Names(), Chapters(self.spec, self.glossary), []
+        for before, after in self.comparisons:
+            name = names.unique(f"{after.name} against {before.name}", "comparison")
+            chapters.append(compare_results(name, before, after, self.glossary))
+        points: list[Result] = []
         for title, results in self._by_plan().items():
-            detailed = results
-            if len(results) > 1:
-                detailed = self._in_full(results)
+            if len(results) == 1:
+                chapters.append(writer.write(names.unique(results[0].name, "result"), results[0]))
+            else:
+                points += (detailed := self._in_full(results))
                 chapters.append(survey_sweep(names.unique(title, "sweep"), results, detailed, self.glossary))
-            for result in detailed:
-                chapters.append(
-                    writer.write(names.unique(result.name, "result"), result, minor=len(results) > 1)
-                )
-        return chapters
+        return [
+            *chapters,
+            *(writer.write(names.unique(one.name, "point"), one, minor=True) for one in points),
+        ]
 
     @cached_property
     def exhibits(self) -> Mapping[str, Grid | Sheet | Drawing]:

@@ -112,9 +112,13 @@ class Drawing:
     @property
     def panels(self) -> tuple[Drawing, ...]:
         """The drawing in slices from left to right that each fit a page. Shapes may overhang a slice."""
-        wanted = max(self.least_width, self.full_width or 0)
-        count = min(_MOST_PANELS, max(1, math.ceil(wanted / (PAGE_WIDTH - self.gutter))))
-        return tuple(self._panel(index, count) for index in range(count))
+        return tuple(self._panel(index, self._panel_count) for index in range(self._panel_count))
+
+    @property
+    def stretch(self) -> float:
+        """How much taller to print its panels, where each would have a page to itself anyway."""
+        alone = self._panel_count > 1 and 2 * self.height > PAGE_HEIGHT
+        return max(1, PAGE_HEIGHT / self.height) if alone else 1
 
     @property
     def layers(self) -> list[tuple[Pen, list[Shape]]]:
@@ -123,6 +127,11 @@ class Drawing:
         for shape in self.shapes:
             layers.setdefault(shape.pen, []).append(shape)
         return list(layers.items())
+
+    @property
+    def _panel_count(self) -> int:
+        wanted = max(self.least_width, self.full_width or 0)
+        return min(_MOST_PANELS, max(1, math.ceil(wanted / (PAGE_WIDTH - self.gutter))))
 
     def _panel(self, index: int, count: int) -> Drawing:
         def fits(room: float) -> bool:

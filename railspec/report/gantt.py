@@ -18,7 +18,6 @@ _ROW = 19
 _BAR = 14
 _ROWS_ON_A_PAGE = (PAGE_HEIGHT - 2 * _TOP) // _ROW
 _PIXELS_AN_HOUR = 24
-_THINNEST = 0.0005
 
 
 def draw_spans(chart: SpanChart) -> list[Drawing]:
@@ -42,15 +41,16 @@ def _draw_rows(chart: SpanChart, rows: range, across: Scale, pens: Mapping[str, 
     labels = across.labels(bottom + LINE_HEIGHT)
     if len(rows) > 12 and not across.upright:
         labels += across.labels(_TOP - LINE_HEIGHT + 2)
-    for stretch in chart.stretches:
-        if stretch.row in rows:
-            left, y = across.share(stretch.start), middle(stretch.row)
-            width = max(across.share(stretch.end) - left, _THINNEST)
-            box = Box(left, y - _BAR / 2, left + width, y + _BAR / 2)
-            shapes.append(Shape(pens[stretch.group], boxes=[box], tip=stretch.tip or _tip(chart, stretch)))
-            room = (text_width(stretch.label, small=True) + 2) / width
-            if stretch.label and room <= ROOMS[-1]:
-                labels.append(Label(left + width / 2, y, stretch.label, small=True, room=room))
+    for stretch in (stretch for stretch in chart.stretches if stretch.row in rows):
+        left, right = sorted((across.share(stretch.start), across.share(stretch.end)))
+        pen, y, tip = pens[stretch.group], middle(stretch.row), stretch.tip or _tip(chart, stretch)
+        if left == right:
+            shapes.append(Shape(pen, dots=[(left, y)], tip=tip))
+            continue
+        shapes.append(Shape(pen, boxes=[Box(left, y - _BAR / 2, right, y + _BAR / 2)], tip=tip))
+        room = (text_width(stretch.label, small=True) + 2) / (right - left)
+        if stretch.label and room <= ROOMS[-1]:
+            labels.append(Label((left + right) / 2, y, stretch.label, small=True, room=room))
     full_width = (across.high - across.low) / HOUR * _PIXELS_AN_HOUR if chart.x.clock else None
     part = "" if len(rows) == len(chart.rows) else f": {chart.rows[rows[0]]} to {chart.rows[rows[-1]]}"
     return Drawing(

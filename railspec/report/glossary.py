@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -13,6 +13,7 @@ from attrs import frozen
 from railspec.diagnostics import SpecError
 from railspec.ir import Goal, Line, Timetable, Train
 from railspec.ir.network import NOWHERE
+from railspec.plugin import Metric
 from railspec.registry import Plugins
 from railspec.result import Result
 from railspec.units import UNITS, number, plural
@@ -70,6 +71,10 @@ class Glossary:
             result, goal.label, goal.label.replace("_", " ").replace("*", "×"), value, goal.unit
         )
 
+    def own_metrics(self, result: Result) -> Mapping[str, Metric]:
+        """The metrics that the result's kind adds to the usual ones."""
+        return self.plugins.kinds.load(result.kind, result.plan.span).metrics if result.plan else {}
+
     def _read(self, result: Result, name: str, label: str, value: float, unit: str) -> Reading:
         if name == "fleet":
             unit = f"{car_noun(result.timetable)}s"
@@ -79,7 +84,7 @@ class Glossary:
 
     def _unit(self, result: Result, name: str) -> str:
         objective = name.partition("(")[0]
-        if result.plan and (own := self.plugins.kinds.load(result.kind, result.plan.span).metrics.get(name)):
+        if own := self.own_metrics(result).get(name):
             return own.unit
         # A broken objective stops only the plans that need it.
         with suppress(SpecError):

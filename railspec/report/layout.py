@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterable, Sequence
 
 from railspec.diagnostics import display_width
@@ -16,6 +17,7 @@ _LETTERS_ACROSS = 112
 _LETTERS_ACROSS_TIGHT = 140
 _PADDING = 3
 _SHORT = 16
+_FIGURE = re.compile(r"[-+−]?\d[\d,]*(\.\d+)?%?")
 
 
 class Numeral(str):
@@ -64,8 +66,12 @@ def _lines(text: str, share: float) -> int:
 
 
 def _is_numeric(column: Sequence[Cell]) -> bool:
+    """Plain digits may be the names of trains, but text with a decimal point or a comma is figures."""
     filled = [cell for cell in column if cell is not None and cell != ""]
-    return bool(filled) and all(isinstance(cell, Numeral) or not isinstance(cell, str) for cell in filled)
+    texts = [cell for cell in filled if isinstance(cell, str) and not isinstance(cell, Numeral)]
+    if texts:
+        return all(map(_FIGURE.fullmatch, texts)) and not all(map(str.isdigit, texts))
+    return bool(filled)
 
 
 def _written(column: Sequence[Cell]) -> list[str]:

@@ -26,7 +26,7 @@ SERIES = tuple(
     Pen(f"series{index}", colour, 2, _DASHES[index % len(_DASHES)], 7.5, square=index % 2 == 1)
     for index, colour in enumerate(_COLOURS)
 )
-TINTS = tuple(Pen(f"tint{index}", colour) for index, colour in enumerate(_TINTS))
+TINTS = tuple(Pen(f"tint{index}", colour, dot=10) for index, colour in enumerate(_TINTS))
 PATTERN = Pen("pattern", _COLOURS[0], 1.6, dot=8)
 EMPTY = Pen("empty", "5B6470", 1.1, (4, 3))
 OTHER = Pen("other", "B4BAC2", 0.9)

@@ -18,7 +18,7 @@ from railspec.units import HOUR, MINUTE, clock
 _CLOCK_STEPS = (*(hours * HOUR for hours in (24, 12, 4, 2, 1)), *(m * MINUTE for m in (30, 10, 5, 1)))
 _CLOCK_TICK_WIDTH = 42
 _TICKS = 6
-_WIDEST_LEVEL_NAMES = 520
+_WIDEST_LEVEL_NAMES = 640
 
 
 class Tick(NamedTuple):

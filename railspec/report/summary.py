@@ -50,9 +50,12 @@ def _outcome(result: Result, glossary: Glossary) -> str:
     goals = _goals(result, glossary)
     if not goals:
         return f"{needs}."
+    found = listed([f"{value.label} {value}" for _, value in goals])
     if result.status != "optimal":
-        found = listed([f"{value.label} {value}" for _, value in goals])
         return f"{needs}. The best plan found has {found}; a better one may exist."
+    if any(term.objective in glossary.own_metrics(result) for goal, _ in goals for term in goal.terms):
+        # A kind's own metric may be an estimate, which the finished timetable need not meet.
+        return f"{needs}. Its choices are proven best by the plan's own measure: {found}."
     best = [
         f"the {'greatest' if goal.maximize else 'least'} possible {value.label} is {value}"
         for goal, value in goals

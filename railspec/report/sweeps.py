@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import islice
 from typing import NamedTuple
 
 from railspec.report.blocks import Axis, Block, Cell, Chart, Mark, Series, Table
@@ -30,7 +31,7 @@ class Criterion(NamedTuple):
 def criteria_of(points: Sequence[Result]) -> list[Criterion]:
     """What differs between the solved points, of the metrics that the plan speaks of.
 
-    Unless a requirement or a weighted sum sets those against each other, the usual costs join them.
+    Unless a requirement or a weighted sum sets those against each other, it is the first and the usual costs.
     """
     solved = [point for point in points if point.solved]
     if not solved:
@@ -49,6 +50,7 @@ def criteria_of(points: Sequence[Result]) -> list[Criterion]:
     if len(signs) < 2 or not (
         plan and (plan.requirements or any(len(goal.terms) > 1 for goal in plan.goals))
     ):
+        signs = dict(islice(signs.items(), 1))
         signs |= {name: 1 for name in _USUAL_COSTS if name not in signs and differs(name)}
     return [Criterion(*entry) for entry in signs.items()]
 
@@ -158,17 +160,18 @@ def _trade_off(solved: Sequence[Result], across: Criterion, up: Criterion, gloss
         return glossary.reading(point, across.name).value, glossary.reading(point, up.name).value
 
     labels: dict[tuple[float, float], list[str]] = {}
-    for point in efficient(solved, (across, up)):
+    for point in solved:
         labels.setdefault(place(point), []).append(_label(point))
-    front = sorted(labels)
-    others = [place(point) for point in solved if place(point) not in labels]
+    front = sorted(set(map(place, efficient(solved, (across, up)))))
+    others = [at for at in labels if at not in front]
+    named = [*front, *others] if len(labels) <= _MOST_MARKS else front
     x, y = (glossary.reading(solved[0], criterion.name) for criterion in (across, up))
     return Chart(
         f"{capitalised(y.label)} against {x.label}",
         Axis(x.heading),
         Axis(y.heading),
         [Series("Efficient in these two", front, dots=front), Series("Other points", others, "points")],
-        [Mark(*at, listed(labels[at], 2, "; ")) for at in front] if len(front) <= _MOST_MARKS else (),
+        [Mark(*at, listed(labels[at], 2, "; "), ringed=at in front) for at in named],
         "From an efficient point, neither figure can be bettered without giving up some of the other.",
     )
 

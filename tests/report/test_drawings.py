@@ -157,7 +157,7 @@ def test_a_tall_gantt_chart_is_split_with_every_bar_kept():
         "G", Axis("t"), [f"R{row}" for row in range(100)], [Stretch(row, 0, row) for row in range(100)]
     )
     drawings = lay_out([chart])
-    assert sum(len(shape.boxes) for drawing in drawings for shape in drawing.shapes) == 100
+    assert sum(len(shape.boxes or shape.dots) for drawing in drawings for shape in drawing.shapes) == 100
     assert max(drawing.height for drawing in drawings) <= PAGE_HEIGHT + 20
 
 

@@ -27,6 +27,10 @@ _ESCAPES = str.maketrans(
     }
 )
 _LIGATURE = re.compile(r"(?<=[-`',!?])(?=[-`',])")
+_HEBREW, _ARABIC = "[\u0590-\u05ff]", "[\u0600-\u065f\u066e-\u06ef\u06fa-\u06ff]"
+_RIGHT_TO_LEFT = re.compile(
+    f"(?P<hebrew>{_HEBREW}(?:[- '\"]*{_HEBREW})*)|(?P<arabic>{_ARABIC}(?:[- \u200c]*{_ARABIC})*)"
+)
 _UNBROKEN = 9
 
 
@@ -59,7 +63,8 @@ def _text(value: object) -> Markup:
     text = str(value)
     if not text.isprintable():
         text = printable(" ".join(text.splitlines()))
-    return Markup(_LIGATURE.sub(r"\\kern0pt ", text.translate(_ESCAPES)))
+    text = _LIGATURE.sub(r"\\kern0pt ", text.translate(_ESCAPES))
+    return Markup(_RIGHT_TO_LEFT.sub(lambda run: rf"\rs{run.lastgroup}{{{run[0]}}}", text))
 
 
 def _argument(value: object) -> Markup:
@@ -69,6 +74,8 @@ def _argument(value: object) -> Markup:
 
 def _breakable(text: str, unbroken: int = _UNBROKEN) -> Markup:
     """Text whose long words may break anywhere, for a narrow column."""
+    if _RIGHT_TO_LEFT.search(text):
+        return _text(text)
 
     def broken(word: str) -> str:
         if display_width(word) <= unbroken:

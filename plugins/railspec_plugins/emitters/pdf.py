@@ -51,9 +51,7 @@ class Pdf(Emitter):
         with TemporaryDirectory(prefix="railspec-") as name:
             folder = Path(name)
             (folder / "report.tex").write_text(source, encoding="utf-8")
-            # The first pass only finds the page numbers for the table of contents.
-            _compile([engine, "--draftmode"], settings, folder, span)
-            log = _compile([engine], settings, folder, span)
+            log = _settle(engine, settings, folder, span)
             if not (folder / "report.pdf").exists():
                 raise _failure(log, span)
             _warn_of_missing_glyphs(log, span, diagnostics)
@@ -66,6 +64,18 @@ def _refuse_lua(source: str, template: Path) -> None:
         message = f"this template runs Lua, with {found[0]}, which a PDF that railspec compiles may not"
         remedy = "build with `--to latex`, and compile report.tex yourself"
         raise error("bad-template", Span(str(template)), message, remedy)
+
+
+def _settle(engine: str, settings: Mapping[str, str], folder: Path, span: Span) -> str:
+    """Compile until the page numbers hold still, which the table of contents itself can move."""
+
+    def references() -> bytes:
+        return b"".join(path.read_bytes() for path in folder.glob("report.aux"))
+
+    _compile([engine, "--draftmode"], settings, folder, span)
+    before = references()
+    log = _compile([engine], settings, folder, span)
+    return log if references() == before else _compile([engine], settings, folder, span)
 
 
 def _compile(command: list[str], settings: Mapping[str, str], folder: Path, span: Span) -> str:

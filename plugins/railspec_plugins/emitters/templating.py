@@ -95,7 +95,13 @@ class _Sandbox(ImmutableSandboxedEnvironment):
 
 
 def own_template(document: Document, suffix: str) -> Path | None:
-    return next((path for path in document.report.templates if path.name.endswith(suffix)), None)
+    paths = [path for path in dict.fromkeys(document.report.templates) if path.name.endswith(suffix)]
+    if len(paths) > 1:
+        message = f"this report has two templates for one format: {paths[0].name!r} and {paths[1].name!r}"
+        raise error(
+            "bad-template", document.span, message, "name one, and let it extend or include the other"
+        )
+    return paths[0] if paths else None
 
 
 class Templates:

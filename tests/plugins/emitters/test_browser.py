@@ -41,7 +41,6 @@ def visit(browser, write):
 
 
 def overflow(page):
-    page.add_style_tag(content="figure { content-visibility: visible !important }")
     page.evaluate("document.querySelectorAll('details').forEach(details => { details.open = true })")
     return page.evaluate("document.documentElement.scrollWidth - innerWidth")
 

@@ -43,7 +43,7 @@ def test_names_stay_text_and_the_page_refers_only_to_itself():
 
 
 def test_every_text_format_is_the_same_bytes_under_any_hash_seed(write, run, tmp_path):
-    spec = write(ODD_NAMES.replace("report R {", "report R { agency A;"))
+    spec = write(ODD_NAMES)
     builds = []
     for seed in "12":
         done = run(

@@ -36,6 +36,12 @@ def test_names_are_escaped_and_each_exhibit_is_a_fragment():
     assert all(name.isascii() and name == name.lower() and " " not in name for name in files)
 
 
+def test_hebrew_and_arabic_names_run_from_right_to_left():
+    source = emitted(document('timetable T { train X { "תל אביב" 06:00; "القاهرة 2" 07:00 } }'), "latex")
+    assert r"From \rshebrew{תל אביב}" in source["report.tex"]
+    assert r"\rsarabic{القاهرة} 2" in source["report.tex"]
+
+
 def test_without_an_engine_it_says_what_to_install(monkeypatch, tmp_path):
     monkeypatch.setenv("PATH", str(tmp_path))
     with pytest.raises(SpecError, match=r"(?s)no-latex.*texlive-luatex"):
@@ -75,6 +81,14 @@ def test_a_template_may_not_run_lua_in_the_engine(write):
     )
     with pytest.raises(SpecError, match=r"lua.tex.j2:1:1: error\[bad-template\].*runs Lua"):
         emitted(document_of(write(ONE_TRAIN + 'report R { template "lua.tex.j2" }')), "pdf")
+
+
+@compiles
+def test_the_engine_reads_no_file_away_from_the_template(write):
+    away = write("away", "elsewhere/away.tex")
+    write(rf"\documentclass{{article}}\begin{{document}}\input{{{away}}}\end{{document}}", "own/read.tex.j2")
+    with pytest.raises(SpecError, match=r"latex-failed.*away"):
+        emitted(document_of(write(ONE_TRAIN + 'report R { template "own/read.tex.j2" }')), "pdf")
 
 
 @compiles

@@ -49,6 +49,14 @@ def test_a_latex_template_escapes_values_and_may_define_commands(render):
     assert "gone" not in source
 
 
+def test_two_templates_for_one_format_are_an_error(write):
+    for name in "ab":
+        write("", f"{name}.html.j2")
+    report = 'report R { template "a.html.j2"; template "b.html.j2" }'
+    with pytest.raises(SpecError, match="two templates for one format"):
+        emitted(document_of(write(MAIN + "timetable T { service S { departs 06:00 } }\n" + report)), "html")
+
+
 def test_a_template_may_include_its_neighbours(render, write):
     write("<svg>logo</svg>", "look/parts/logo.j2")
     assert render('{% include "parts/logo.j2" %}', "look/own.html.j2") == "<svg>logo</svg>"
