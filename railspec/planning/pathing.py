@@ -55,7 +55,12 @@ def path_trains(
     moved = {train.name: paths[train.name].train for train in trains if train.name in paths}
     if backwards:
         moved = {name: _forwards(timetable.by_name[name], train) for name, train in moved.items()}
-        holds = tuple(evolve(h, how="earlier start") if h.how == "later start" else h for h in holds)
+        holds = tuple(
+            evolve(hold, how="earlier start", station=moved[hold.train].origin)
+            if hold.how == "later start"
+            else hold
+            for hold in holds
+        )
     return evolve(timetable, trains=tuple(moved.get(train.name, train) for train in timetable.trains)), holds
 
 

@@ -108,7 +108,10 @@ def test_backwards_is_the_mirror_image():
         assert [times(mirrored(train, 9000, 0)) for train in forwards.trains] == [
             times(train) for train in backwards.trains
         ]
-        assert all(hold.how != "later start" for hold in holds)
+        starts = [hold for hold in holds if hold.how.endswith("start")]
+        assert all(
+            h.how == "earlier start" and h.station == backwards.by_name[h.train].origin for h in starts
+        )
 
 
 def test_a_train_fits_exactly_where_the_track_check_finds_nothing():

@@ -3,6 +3,7 @@ from collections import Counter
 from itertools import combinations, pairwise, permutations, product
 
 import pytest
+from attrs import evolve
 
 import railspec
 from railspec.report import Chart, Table
@@ -171,6 +172,17 @@ def test_a_passenger_metric_is_the_best_of_every_plan():
     demand = "demand D { during 06:50..07:00; S0 -> S1 10; S0 -> S2 300; S0 -> S3 40; S0 -> S4 5 }"
     result = plan(4, "trains 2; stops_per_train 2; minimize passenger_stops", more=demand)
     assert (result.status, result.objective) == ("optimal", (45,))
+
+
+def test_a_search_starts_from_the_best_connected_patterns(monkeypatch):
+    problems, formulate = [], SkipStop.formulate
+    monkeypatch.setattr(
+        SkipStop, "formulate", lambda kind, asked: problems.append(asked) or formulate(kind, asked)
+    )
+    plan(7, "trains 7..8; stops_per_train 3")
+    (model,) = formulate(SkipStop(), evolve(problems[0], goals=()))
+    assert model.form.fault(model.form.hint) is None
+    assert model.lift(model.form.hint).metrics["unconnected_pairs"] == 0
 
 
 @pytest.mark.parametrize("arriving", ["", "arriving;"])

@@ -115,7 +115,7 @@ def _form(
         return tuple(segments)
 
     def neighbour(values: Ints, random: np.random.Generator) -> Ints:
-        changed, which = values.copy(), random.integers(len(shuffles))
+        changed, which = values.copy(), int(random.integers(len(shuffles)))
         shuffles[which].change(np.split(changed, ends)[which], random)
         return changed
 
@@ -127,7 +127,8 @@ def _form(
         np.array(list(chain.from_iterable(shuffle.places for shuffle in shuffles))),
         lambda values: judge.score(rearranged(values)),
         neighbour,
-        *((candidates, count) if count <= _ORDERS_TO_LIST else (None, None)),
+        candidates if count <= _ORDERS_TO_LIST else None,
+        count,
         steps=_STEPS_OF_A_SEARCH,
     )
     return form, rearranged

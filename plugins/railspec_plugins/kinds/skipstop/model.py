@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from functools import partial
+
+from attrs import evolve
 
 from railspec import limits
-from railspec.forms import Ints
-from railspec.plugin import Cost, Declined, Draft, Fidelity, Model, NoSolution, Problem
+from railspec.ir import Term
+from railspec.plugin import Cost, CostTerm, Declined, Fidelity, Model, NoSolution, Problem
 from railspec_plugins.kinds.plain_objectives import PLAIN
+from railspec_plugins.kinds.skipstop.bits import Schedule
 from railspec_plugins.kinds.skipstop.joining import arranged
 from railspec_plugins.kinds.skipstop.needs import needs_of, possible_counts
 from railspec_plugins.kinds.skipstop.program import Program, Task, all_at_once, is_counted
@@ -26,23 +28,43 @@ def models(problem: Problem[Settings]) -> Iterator[Model | Declined]:
         yield Declined("linear", task)
         return
     _insist_on_journeys(problem, service)
-    apart = problem.costs and (len(task.parts) > 1 or (task.spaced and len(task.counts) > 1))
-    aims = separate_aims(task) if apart else None
-    program, proven = (all_at_once(problem, task), True) if aims is None else one_by_one(problem, task, aims)
+    if not problem.costs:
+        program = all_at_once(problem, task, _well_connected(problem, service))
+        yield Model(program.form, lambda values: service.draft(program.schedule(values)))
+        return
+    program, proven = _program(problem, task)
     opaque = any(cost.beyond(PLAIN, ("kind",)) for cost in problem.costs)
-    fidelity = Fidelity.BOUND if proven and not opaque else Fidelity.ESTIMATE
     yield Model(
-        program.form, partial(_lift, problem, service, task, program), fidelity, None, program.backends
+        program.form,
+        lambda values: service.draft(_joined(problem, service, task, program.schedule(values))),
+        Fidelity.BOUND if proven and not opaque else Fidelity.ESTIMATE,
+        backends=program.backends,
     )
 
 
-def _lift(problem: Problem[Settings], service: Service, task: Task, program: Program, values: Ints) -> Draft:
-    schedule = program.schedule(values)
-    if problem.costs:
-        segments = zip(service.segments, task.parts, strict=True)
-        direct = [(small[i], small[j]) for (small, _, _), part in segments for i, j in part.needs.direct]
-        schedule = arranged(problem, service, schedule, direct, keep_spacing=task.spaced)
-    return service.draft(schedule)
+def _program(problem: Problem[Settings], task: Task) -> tuple[Program, bool]:
+    """The form, and whether all that went into it is proven."""
+    worth_it = len(task.parts) > 1 or (task.spaced and len(task.counts) > 1)
+    aims = separate_aims(task) if worth_it else None
+    return (all_at_once(problem, task), True) if aims is None else one_by_one(problem, task, aims)
+
+
+def _joined(problem: Problem[Settings], service: Service, task: Task, schedule: Schedule) -> Schedule:
+    segments = zip(service.segments, task.parts, strict=True)
+    direct = [(small[i], small[j]) for (small, _, _), part in segments for i, j in part.needs.direct]
+    return arranged(problem, service, schedule, direct, keep_spacing=task.spaced)
+
+
+def _well_connected(problem: Problem[Settings], service: Service) -> Schedule:
+    """The schedule with the fewest unconnected pairs, for a search to start from; empty if none is found."""
+    goal = Cost((CostTerm(1, Term("unconnected_pairs"), None),))
+    problem = evolve(problem, goals=(goal,), budget=problem.budget.share(0.2))
+    task = _task(problem, service)
+    if isinstance(_within_limits(problem, task), str):
+        return ()
+    program, _ = _program(problem, task)
+    values = problem.services.solve(program.form, problem.budget).values
+    return () if values is None else _joined(problem, service, task, program.schedule(values))
 
 
 def _within_limits(problem: Problem[Settings], task: Task) -> Task | str:

@@ -53,13 +53,14 @@ def is_counted(problem: Problem[Settings]) -> bool:
     return bool(problem.costs) and problem.plan.backend != "enumeration"
 
 
-def all_at_once(problem: Problem[Settings], task: Task) -> Program:
+def all_at_once(problem: Problem[Settings], task: Task, start: Schedule = ()) -> Program:
+    """The form. One with no costs is for a search, which may be given a schedule to `start` from."""
     builder = LinearBuilder()
     running = dict(zip(task.counts, builder.choose_one("trains", map(str, task.counts)), strict=True))
-    parts, starts = task.parts, [()]
+    parts = task.parts
     if task.spaced:
         if not task.bounds:
-            parts, starts = zip(*(_head_start(problem, part) for part in parts), strict=True)
+            parts, start = zip(*(_head_start(problem, part) for part in parts), strict=True)
         views = [by_station(builder, part) for part in parts]
     else:
         counted, ordered = is_counted(problem), not problem.costs
@@ -69,10 +70,10 @@ def all_at_once(problem: Problem[Settings], task: Task) -> Program:
         for terms, rates in zip(sums, part.rates, strict=True):
             terms += view.cost(rates)
     form = task.form(builder, sums)
-    if all(starts):
+    if start and all(start):
         hint = np.zeros(len(form.lower), np.int64)
-        for view, start in zip(views, starts, strict=True):
-            hint[[*running.values(), *view.ones(start)]] = 1
+        for view, patterns in zip(views, start, strict=True):
+            hint[[running[len(patterns)], *view.ones(patterns)]] = 1
         form = evolve(form, hint=hint)
     # Rows that connect pairs tell an integer solver little about spacing, but cut enumeration's tree short.
     paired = task.spaced and any(part.needs.direct or part.optional_pairs for part in parts)

@@ -35,14 +35,14 @@ class Rates(NamedTuple):
 class View(NamedTuple):
     """The sums of a segment, and the way from a solution to its patterns.
 
-    The view by station also has the way back: the variables that are 1 for some patterns.
+    `ones` is the way back, to the variables that are 1. By train, it serves only a form with no costs.
     """
 
     unconnected: Terms
     spacing: Terms
     stops: list[Terms]
     patterns: Callable[[Ints], tuple[int, ...]]
-    ones: Callable[[Sequence[int]], list[int]] = lambda patterns: []
+    ones: Callable[[Sequence[int]], list[int]]
 
     def cost(self, rates: Rates) -> Terms:
         weighed = [
@@ -89,6 +89,7 @@ def by_train(
     """
     name, needs = part.name, part.needs
     patterns, most = subsets(needs.size, needs.stops), max(running)
+    groups: list[range] = []
     if counted:
         uses = {pattern: [builder.variable(f"{name}_pattern_{pattern}", 0, most)] for pattern in patterns}
     else:
@@ -141,7 +142,11 @@ def by_train(
             for _ in range(values[use])
         )
 
-    return View([(variable, 1) for variable in apart.values()], [], stops, chosen)
+    def ones(start: Sequence[int]) -> list[int]:
+        unused = [group[-1] for group in groups[len(start) :]]
+        return [uses[pattern][train] for train, pattern in enumerate(start)] + unused
+
+    return View([(variable, 1) for variable in apart.values()], [], stops, chosen, ones)
 
 
 def _round_up_stops(

@@ -42,7 +42,7 @@ class Stops(OneCycleKind[Settings]):
 
         # An integer solver can take a shortest path too, but does far better on the form made for it.
         if problem.plan.backend == "ilp":
-            makers = (linear_sharing, subset_sharing)
+            makers = [linear_sharing, subset_sharing]
         else:
-            makers = (partition_sharing, subset_sharing, linear_sharing)  # type: ignore[assignment]
+            makers = [partition_sharing, subset_sharing, linear_sharing]
         return (make(problem, corridor) for make in makers)
