@@ -2,7 +2,7 @@ import highspy
 import numpy as np
 from attrs import evolve
 
-from railspec.forms import Budget
+from railspec.forms import Budget, LinearBuilder
 from railspec_plugins.backends.ilp import Ilp
 from tests.forms.examples import market_split, skip_stop
 
@@ -52,3 +52,16 @@ def test_the_answer_is_the_same_after_another_user_of_highs():
     other.run()
     second = Ilp().solve(form, Budget())
     assert (second.status, second.values.tolist()) == ("optimal", first.values.tolist())
+
+
+def test_a_choice_that_one_goal_rules_out_does_not_price_out_others_for_the_next():
+    builder = LinearBuilder()
+    a, b, c = builder.choose_one("first", "abc")
+    w, x, y, z = builder.choose_one("second", "wxyz")
+    builder.row("enough", [(b, 3), (w, 2), (x, 1), (z, 1)], lower=2)
+    builder.row("not too much", [(a, 3), (b, 2), (y, -3)], upper=1)
+    builder.goal([(a, 1), (b, 1), (w, 2), (z, 2)])
+    builder.goal([(a, -3), (c, -2), (w, 1), (x, 2), (y, 3), (z, -2)])
+    builder.goal([(a, 3), (b, -1), (w, -3), (x, -1)])
+    solution = Ilp().solve(builder.build(), Budget())
+    assert (solution.status, solution.objective) == ("optimal", (1, 3, -1))

@@ -32,10 +32,10 @@ def priced_out(form: LinearForm, relaxation: Relaxation, most: float) -> dict[in
     """The variables that cannot leave their values in the relaxation without the sum rising above `most`."""
     step_costs = np.abs(relaxation.reduced)
     for group in form.groups:
-        # To choose one variable of a group is also to give up another, which is at best the cheapest.
+        # To choose one variable of a group is also to give up those that are in use.
         part = slice(group.variables.start, group.variables.stop)
-        step_costs[part] = relaxation.reduced[part] - relaxation.reduced[part].min()
-        step_costs[part] *= relaxation.values[part] < _WHOLE
+        reduced, in_use = relaxation.reduced[part], relaxation.values[part] >= _WHOLE
+        step_costs[part] = np.where(in_use, 0, reduced - reduced[in_use].max())
     return _values_of(
         relaxation, _whole(relaxation) & (step_costs > most - relaxation.bound + _doubt(relaxation))
     )
