@@ -13,8 +13,8 @@ from railspec.forms import Floats
 from railspec.plugin import Cost, Problem
 from railspec_plugins.kinds.circulation.day import Day
 from railspec_plugins.kinds.circulation.web import Corridor
+from railspec_plugins.kinds.plain_objectives import PLAIN
 
-_TIMELESS = frozenset({"car_distance", "driver_time", "empty_distance", "train_distance", "trains"})
 # No empty run changes these.
 _PASSENGER_METRICS = frozenset(
     {
@@ -32,9 +32,7 @@ _PASSENGER_METRICS = frozenset(
 
 def is_timeless(problem: Problem[Any]) -> bool:
     """Whether its train objectives are all known to give a train the same value at any time of day."""
-    return all(
-        term.name in _TIMELESS for cost in problem.costs for term in cost.terms if term.sort == "train"
-    )
+    return all(term.name in PLAIN for cost in problem.costs for term in cost.terms if term.sort == "train")
 
 
 def wants_more_cars(problem: Problem[Any]) -> str | None:
