@@ -31,7 +31,6 @@ _HEBREW, _ARABIC = "[\u0590-\u05ff]", "[\u0600-\u065f\u066e-\u06ef\u06fa-\u06ff]
 _RIGHT_TO_LEFT = re.compile(
     f"(?P<hebrew>{_HEBREW}(?:[- '\"]*{_HEBREW})*)|(?P<arabic>{_ARABIC}(?:[- \u200c]*{_ARABIC})*)"
 )
-_UNBROKEN = 9
 
 
 class Latex(Emitter):
@@ -72,8 +71,8 @@ def _argument(value: object) -> Markup:
     return Markup(f"{{{_text(value)}}}")
 
 
-def _breakable(text: str, unbroken: int = _UNBROKEN) -> Markup:
-    """Text whose long words may break anywhere, for a narrow column."""
+def _breakable(text: str, unbroken: int) -> Markup:
+    """Text whose words of more than `unbroken` letters may break anywhere, for a narrow column."""
     if _RIGHT_TO_LEFT.search(text):
         return _text(text)
 
