@@ -46,12 +46,14 @@ class Walker(Protocol):
         """The best candidate that it has stood on."""
 
     def place(self, values: Ints) -> None:
-        """Stand on a candidate, which may be the head of one and the tail of another."""
+        """Stand on a candidate, which may take each of its values from either of two others."""
 
-    def walk(self, weights: Floats, floors: Floats, allowances: Floats, seed: int) -> Leg:
+    def walk(self, weights: Floats, floors: Floats, allowances: Floats, seed: int, focus: range) -> Leg:
         """Try a random move for each allowance, and take it unless it adds more than that to the energy.
 
-        The energy is `weights @ maximum(levels, floors)`. Walkers run in threads, so release the GIL.
+        The energy is `weights @ maximum(levels, floors)`. Moves should mostly change the values at the places
+        in `focus`, which wraps round the end: another walker has the rest, and the work of both is merged.
+        So keep values that affect each other close together. Walkers run in threads, so release the GIL.
         """
 
 

@@ -53,7 +53,8 @@ def trains(chance, repeating):
         leaves = 6 * 3600 + 60 * chance.randrange(60)
         if number % 4 == 3:
             limit = chance.choice(["pick_up_only", "set_down_only"])
-            calls = f"{way[0]} {clock(leaves)}; {way[2]} {clock(leaves + 700)} {limit}; {way[-1]} {clock(leaves + 1500)}"
+            middle, end = f"{way[2]} {clock(leaves + 700)} {limit}", f"{way[-1]} {clock(leaves + 1500)}"
+            calls = f"{way[0]} {clock(leaves)}; {middle}; {end}"
             written.append(f"train T{number} on {line} {{ {calls} }}")
             continue
         departs = f"{clock(leaves)}..{clock(leaves + 5400)}; every 30 min" if repeating else clock(leaves)
@@ -89,7 +90,8 @@ def pose(monkeypatch):
     def pose(seed, goal):
         chance = random.Random(seed)
         stock = "stock Car { capacity 60; cars 1..4 }" if goal != "passenger_time" and seed % 3 else ""
-        plan = f"plan P: improve {{ minimize crews + {goal}; max_gap 20 min; {chance.choice(['', 'keep T1, C'])} }}"
+        keep = chance.choice(["", "keep T1, C"])
+        plan = f"plan P: improve {{ minimize crews + {goal}; max_gap 20 min; {keep} }}"
         with pytest.raises(Posed) as caught:
             solve("\n".join([network(chance), trains(chance, seed % 2), demand(chance), stock, plan]))
         problem = caught.value.args[0]

@@ -1,16 +1,24 @@
-"""One walker with its temperature and its prices, both of which it finds for itself."""
+"""Walkers on one candidate, with a temperature and prices that they find for themselves."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from functools import partial
+from itertools import pairwise
+
 import numpy as np
 
-from railspec.forms import Floats, Leg, Score, Walker
+from railspec.forms import Floats, Ints, Leg, Score, Walker
 
 _SAMPLE = 2000
 """The recent moves from which the temperature is found."""
 _OUTRIGHT = 1e9
 """The price of a level whose scale is not known yet: nothing pays for raising it."""
-_PRICE_RANGE = (1e-2, 1e5)
+_PRICE_RANGE = (1e-2, 1e4)
+_REPRICING = 0.4
+_CLASH = 10
+"""Merged changes may be worse than their parts by so many temperatures, and one for each step uphill."""
 _ROUNDING = 1e-9
 
 
@@ -21,23 +29,27 @@ class Chain:
     rises while the walker is mostly in breach and falls while it is not.
     """
 
-    def __init__(self, walker: Walker, goals: int, random: np.random.Generator) -> None:
-        self.walker, self._random = walker, random
-        self._rules = len(walker.levels) - goals
-        self.aim(0, walker.best[0])
+    def __init__(self, walkers: Sequence[Walker], threads: Executor, seed: int) -> None:
+        self._walkers, self._threads, self._random = walkers, threads, np.random.default_rng(seed)
+        self._rules = len(walkers[0].levels) - len(self.best[0].goals)
 
-    def aim(self, goal: int, best: Score) -> None:
-        """Turn to a goal, and hold those before it to their values in `best`."""
-        size = len(self.walker.levels)
+    @property
+    def best(self) -> tuple[Score, Ints]:
+        return min((walker.best for walker in self._walkers), key=lambda best: best[0])
+
+    def restart(self, values: Ints, score: Score, goal: int) -> None:
+        """Turn to a goal from a candidate, and hold the goals before it to their values there."""
+        for walker in self._walkers:
+            walker.place(values)
+        size = len(self._walkers[0].levels)
         self._target = self._rules + goal
         self._floors = np.full(size, -np.inf)
-        self._floors[: self._target] = [0] * self._rules + list(best.goals[:goal])
+        self._floors[: self._target] = [0] * self._rules + list(score.goals[:goal])
         self._scales = np.full(size, np.nan)
         self._factors = np.ones(self._target)
         self._recent = Leg(np.empty((0, size)), np.empty((0, size)))
 
-    @property
-    def weights(self) -> Floats:
+    def _weights(self) -> Floats:
         weights = np.zeros(len(self._scales))
         weights[self._target : self._target + 1] = 1
         goal_scale = np.nansum(self._scales[self._target : self._target + 1]) or 1.0
@@ -45,23 +57,59 @@ class Chain:
         weights[: self._target] = np.where(np.isnan(prices), _OUTRIGHT * goal_scale, prices)
         return weights
 
-    def energy(self, levels: Floats) -> float:
-        return float(self.weights @ np.maximum(levels, self._floors))
-
     def advance(self, steps: int, uphill: float, breach: float) -> int:
-        """Walk a leg that takes about the share `uphill` of the moves that are for the worse.
+        """Walk each walker a leg that takes about the share `uphill` of the moves that are for the worse.
 
-        Prices aim to have each bound broken for the share `breach` of the time. Gives the steps made.
+        Prices aim to have each bound broken for the share `breach` of the time. Gives the steps made in all.
         """
-        weights = self.weights
+        weights, start = self._weights(), self._walkers[0].values
         stood, tried = (np.maximum(levels, self._floors) for levels in self._recent)
         temperature = _temperature((tried - stood) @ weights, uphill)
-        allowances = temperature * self._random.standard_exponential(steps)
-        leg = self.walker.walk(weights, self._floors, allowances, int(self._random.integers(1, 2**62)))
-        self._recent = Leg(*(np.concatenate(pair)[-_SAMPLE:] for pair in zip(self._recent, leg, strict=True)))
+        legs = self._walk(weights, temperature, steps, len(start))
+        if len(legs) > 1:
+            self._merge(start, legs[0].stood[0], weights, temperature * (_CLASH + steps * uphill))
+        leg = Leg(*(np.concatenate(rows) for rows in zip(*legs, strict=True)))
+        thinned = (rows[:: 1 + 2 * len(rows) // _SAMPLE] for rows in leg)
+        self._recent = Leg(
+            *(np.concatenate(two)[-_SAMPLE:] for two in zip(self._recent, thinned, strict=True))
+        )
         self._find_scales()
         self._reprice(leg, breach)
         return len(leg.stood)
+
+    def _walk(self, weights: Floats, temperature: float, steps: int, size: int) -> list[Leg]:
+        """Share the values out afresh. The first walker stays in this thread, where plugins expect to run."""
+        cuts = self._random.integers(size) + np.arange(len(self._walkers) + 1) * size // len(self._walkers)
+        first, *others = [
+            partial(
+                walker.walk,
+                weights,
+                self._floors,
+                temperature * self._random.standard_exponential(steps),
+                int(self._random.integers(2**62)),
+                range(*focus),
+            )
+            for walker, focus in zip(self._walkers, pairwise(cuts), strict=True)
+        ]
+        running = list(map(self._threads.submit, others))
+        return [first(), *(future.result() for future in running)]
+
+    def _merge(self, start: Ints, levels: Floats, weights: Floats, tolerance: float) -> None:
+        """Put all walkers on the sum of their changes or, if those clash, where the best of them stands."""
+
+        def energy(levels: Floats) -> float:
+            return float(weights @ np.maximum(levels, self._floors))
+
+        best, *others = sorted(self._walkers, key=lambda walker: energy(walker.levels))
+        alone = merged = best.values
+        expected = least = energy(best.levels)
+        for walker in others:
+            merged = np.where(merged == start, walker.values, merged)
+            expected += energy(walker.levels) - energy(levels)
+        best.place(merged)
+        clash = energy(best.levels) > max(least, expected + tolerance)
+        for walker in self._walkers:
+            walker.place(alone if clash else merged)
 
     def _find_scales(self) -> None:
         for level in np.flatnonzero(np.isnan(self._scales)):
@@ -72,9 +120,13 @@ class Chain:
                 self._scales[level] = np.median(changes)
 
     def _reprice(self, leg: Leg, breach: float) -> None:
+        """A bound that no move has pressed against keeps its price."""
         floors = self._floors[: self._target]
-        broken = (leg.stood[:, : self._target] > floors + _ROUNDING * (1 + np.abs(floors))).mean(axis=0)
-        self._factors = np.clip(self._factors * np.exp(0.4 * (broken - breach)), *_PRICE_RANGE)
+        broken, pressed = (
+            rows[:, : self._target] > floors + _ROUNDING * (1 + np.abs(floors)) for rows in leg
+        )
+        rise = _REPRICING * (broken.mean(axis=0) - breach) * pressed.any(axis=0)
+        self._factors = np.clip(self._factors * np.exp(rise), *_PRICE_RANGE)
 
 
 def _temperature(rises: Floats, uphill: float) -> float:

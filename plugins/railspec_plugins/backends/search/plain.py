@@ -28,7 +28,7 @@ class PlainWalker:
         if score < self.best[0]:
             self.best = (score, values)
 
-    def walk(self, weights: Floats, floors: Floats, allowances: Floats, seed: int) -> Leg:
+    def walk(self, weights: Floats, floors: Floats, allowances: Floats, seed: int, focus: range) -> Leg:
         random = np.random.default_rng(seed)
         stood, tried = [], []
         for allowance in allowances:

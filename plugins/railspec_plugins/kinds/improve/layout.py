@@ -14,11 +14,22 @@ from railspec.forms import Ints
 from railspec.ir import Call, Network, Timetable, Train
 from railspec_plugins.kinds.improve import Settings
 from railspec_plugins.kinds.improve.kernel import moves, tables
-from railspec_plugins.kinds.improve.kernel.tables import GIVES_WAY, KEEPS_SLACK, NONE, SHIFT, SPLIT, STOPS
+from railspec_plugins.kinds.improve.kernel.tables import (
+    GIVES_WAY,
+    KEEPS_SLACK,
+    LET_STOP,
+    NONE,
+    PASS,
+    SHIFT,
+    SPLIT,
+    STOP,
+    STOPS,
+)
 from railspec_plugins.kinds.improve.start import Start
 
 ANY_TIME = 2**30
-_TIME_MOVES = {moves.NUDGE: 18, moves.NUDGE_SEVERAL: 8, moves.SWAP_TIMES: 4}
+_FEW_UNITS = 12
+_TIME_MOVES = {moves.NUDGE: 14, moves.NUDGE_SEVERAL: 8, moves.NUDGE_ROSTER: 5, moves.SWAP_TIMES: 4}
 _STOP_MOVES = {moves.FLIP: 20, moves.MOVE_STOP: 12, moves.TRADE: 22, moves.SWAP_STOPS: 9, moves.COPY_STOPS: 5}
 
 
@@ -72,6 +83,9 @@ def _describe_trains(table: tables.Records, start: Start) -> None:
     table.route = [
         routes.setdefault(tuple(call.station for call in train.calls), len(routes)) for train in trains
     ]
+    stations = {name: number for number, name in enumerate(start.timetable.stations)}
+    table.origin = [stations[train.origin] for train in trains]
+    table.destination = [stations[train.destination] for train in trains]
     table.fixed = [train.name in start.fixed for train in trains]
     table.turn, table.km = [train.turn_time for train in trains], [train.km for train in trains]
     table.earliest, table.latest = -ANY_TIME, ANY_TIME
@@ -98,7 +112,8 @@ def _lay_out_calls(start: Start) -> tables.Records:
             platform = platforms.setdefault((call.station, onward), len(platforms)) if onward else NONE
             open_ = not call.stops and 0 < index < len(names) - 1
             flags = open_ or (call.stops and call.pick_up), open_ or (call.stops and call.set_down)
-            rows.append((number, *timings[key][index], zone * shared, platform, *flags))
+            overtaking = _overtaking(network, names[index - 1 : index + 2]) if index else 0
+            rows.append((number, *timings[key][index], overtaking, zone * shared, platform, *flags))
     return np.array(rows, tables.CALL).view(np.recarray)
 
 
@@ -116,6 +131,14 @@ def _timing(train: Train, network: Network) -> Iterator[tuple[int, int]]:
         )
         run = own.get(frozenset((near, far)), section.run if section else 0)
         yield run, max((station.stop_time for station in seen), default=0)
+
+
+def _overtaking(network: Network, way: tuple[str, ...]) -> int:
+    """The least wait in which a train can be passed at the middle one of three stations, or else 0."""
+    if len(way) < 3 or not network.is_passing(way[1]):
+        return 0
+    sections = (network.sections.get(ends) for ends in pairwise(way))
+    return sum(section.min_headway or 0 for section in sections if section)
 
 
 def _free_calls(train: Train, start: Start) -> set[int]:
@@ -191,30 +214,29 @@ def lay_out_choices(start: Start, service: tables.Service, settings: Settings) -
             low[SHIFT], high[SHIFT] = _shifts(trains, day, settings)
         if "stops" in settings.change:
             free = STOPS + whole(_free_calls(trains[0], start))
-            low[free], high[free] = 0, 1
+            low[free], high[free] = PASS, STOP
+        if len(start.units) > 1:
+            passed = STOPS + np.flatnonzero(service.calls.overtaking[row.first : row.last])
+            high[passed] = np.where(high[passed], LET_STOP, PASS)
         if "splits" in settings.change and row.repeats:
             high[SPLIT] = max(0, service.calls.zone[row.first : row.last].max() - 2)
             low[SPLIT] = -high[SPLIT]
         high[GIVES_WAY] = any(call.station in junctions for call in trains[0].calls[:-1])
         high[KEEPS_SLACK] = _has_slack(service, row.first, row.last)
-    units, varies = table.values[[unit[0] for unit in start.units]], least < most
-    mix = _TIME_MOVES if varies[units + SHIFT].any() else {}
-    mix = mix | (_STOP_MOVES if "stops" in settings.change else {})
-    switches = (
-        10
-        if varies[units + SPLIT].any()
-        else 2
-        if varies[units[:, None] + (GIVES_WAY, KEEPS_SLACK)].any()
-        else 0
-    )
     return tables.Choices(
         least,
         most,
         movable=whole(chain.from_iterable(movable)),
-        moves=whole(Counter({**mix, moves.SWITCH: switches if mix else 1}).elements()),
+        moves=_mix(least < most, table.values, "stops" in settings.change),
         edited=np.zeros(4 * int((table.last - table.first).max(initial=0)) + 32, np.int64),
         random=np.ones(1, np.int64),
+        strict=len(movable) > _FEW_UNITS,
     )
+
+
+def _mix(varies: tables.Flags, units: Ints, stops: bool) -> Ints:
+    mix = (_TIME_MOVES if varies[units + SHIFT].any() else {}) | (_STOP_MOVES if stops else {})
+    return whole(Counter({**mix, moves.SWITCH: 12 if varies[units + SPLIT].any() else 4}).elements())
 
 
 def _day(timetable: Timetable) -> tuple[int, int]:

@@ -10,15 +10,16 @@ from itertools import islice, pairwise, product
 import numpy as np
 from attrs import evolve
 
-from railspec.forms import Ints, MoveForm, close
+from railspec.forms import Budget, Ints, MoveForm, close
 from railspec.plugin import Draft, Fidelity, Model, Problem
 from railspec_plugins.kinds.improve import Settings
+from railspec_plugins.kinds.improve.guards import find_obstacle, set_guards, with_slack
 from railspec_plugins.kinds.improve.kernel import walk
 from railspec_plugins.kinds.improve.kernel.tables import Choices, State
 from railspec_plugins.kinds.improve.lifting import find_holds
 from railspec_plugins.kinds.improve.scoring import Scorer, lower_bounds
 from railspec_plugins.kinds.improve.start import make_start
-from railspec_plugins.kinds.improve.state import goals_of, is_known, make_state, set_guards, with_slack
+from railspec_plugins.kinds.improve.state import goals_of, is_known, make_state
 from railspec_plugins.kinds.improve.walker import Kernel, TimetableWalker
 
 _INTERPRETED_CALLS = 1500
@@ -27,16 +28,24 @@ _SCORED_ANYWAY = 10
 _LITTLE_EFFORT = 2e7
 """About a second's work."""
 _TRIES = 10
+_LEAST_SHARE = 0.25
 
 
 def make_model(problem: Problem[Settings]) -> Model:
     settings, start = problem.settings, make_start(problem)
     state = make_state(problem, start)
     count = math.prod((state.choices.most - state.choices.least + 1).tolist())
-    compiled = (count + _SCORED_ANYWAY) * len(state.service.calls) > _INTERPRETED_CALLS
+    calls = (count + _SCORED_ANYWAY) * len(state.service.calls)
+    compiled = calls > _INTERPRETED_CALLS or problem.plan.backend not in (None, "enumeration")
     kernel = _compiled_kernel() if compiled else walk.walk
     state = set_guards(state, settings, kernel)
-    scorer = Scorer(problem, start, TimetableWalker(state, kernel))
+    walkers: list[TimetableWalker] = []
+
+    def make_walker() -> TimetableWalker:
+        walkers.append(TimetableWalker(state, kernel))
+        return walkers[-1]
+
+    scorer = Scorer(problem, start, make_walker())
     form = MoveForm(
         min(state.service.values, with_slack(state), key=scorer.known_score),
         scorer.known_score,
@@ -47,25 +56,39 @@ def make_model(problem: Problem[Settings]) -> Model:
         lower_bounds(state),
         settings.seed,
         settings.steps,
-        partial(TimetableWalker, state, kernel) if compiled and count > 1 else None,
+        make_walker if compiled and count > 1 else None,
     )
     if scorer.unknown:
         form = _with_every_term(form, problem, scorer, state)
+    if compiled and settings.steps is None:
+        form = _with_least_search(form, problem)
 
     def lift(values: Ints) -> Draft:
         # The report sets the answer beside the start, both as it is given and as the lines time it.
         details = start.timetable, scorer.timetable(state.service.values)
         timetable = scorer.timetable(_tidied(values, form, state))
         holds = find_holds(timetable, scorer.walker.state)
-        return Draft(timetable, start.fixed, holds=holds, notes=start.notes, details=details)
+        repeated = start.timetable if settings.every else None
+        return Draft(timetable, start.fixed, holds=holds, notes=start.notes, details=details, start=repeated)
 
-    return Model(form, lift, Fidelity.EXACT)
+    return Model(form, lift, Fidelity.EXACT, obstacle=partial(find_obstacle, walkers))
 
 
 def _compiled_kernel() -> Kernel:
     from railspec_plugins.kinds.improve.kernel import compiled
 
     return compiled.walk
+
+
+def _with_least_search(form: MoveForm, problem: Problem[Settings]) -> MoveForm:
+    """The form with a better start, where compiling has left the search too little of the time limit."""
+    budget = problem.budget
+    if budget.remaining >= _LEAST_SHARE * budget.seconds:
+        return form
+    found = problem.services.solve(
+        form, Budget(_LEAST_SHARE * budget.seconds, budget.progress, budget.interrupted)
+    )
+    return form if found.values is None else evolve(form, start=found.values, bound=found.bound)
 
 
 def _with_every_term(known: MoveForm, problem: Problem[Settings], scorer: Scorer, state: State) -> MoveForm:

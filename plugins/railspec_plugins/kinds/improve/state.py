@@ -7,13 +7,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from railspec.forms import Ints
 from railspec.ir import Term, Timetable
 from railspec.plugin import Cost, CostTerm, Problem
 from railspec_plugins.kinds.improve import Settings
 from railspec_plugins.kinds.improve.board import lay_out_passengers
 from railspec_plugins.kinds.improve.kernel import tables
-from railspec_plugins.kinds.improve.kernel.tables import GUARDS, KEEPS_SLACK, METRICS, NONE, State
+from railspec_plugins.kinds.improve.kernel.tables import GUARDS, METRICS, State
 from railspec_plugins.kinds.improve.layout import (
     lay_out_choices,
     lay_out_platforms,
@@ -22,7 +21,6 @@ from railspec_plugins.kinds.improve.layout import (
     whole,
 )
 from railspec_plugins.kinds.improve.start import Start
-from railspec_plugins.kinds.improve.walker import Kernel, TimetableWalker
 
 _UNCHANGED = ("trains", "train_distance", "empty_distance", "passengers")
 
@@ -59,7 +57,13 @@ def make_state(problem: Problem[Settings], start: Start) -> State:
         riders,
         board,
         lay_out_platforms(timetable, service, settings.max_gap),
-        tables.Depot(_turns(timetable, problem.uses("crews")), cars, np.zeros(len(service.calls)), capacity),
+        tables.Depot(
+            _turns(timetable, problem.uses("crews")),
+            cars,
+            np.zeros(len(service.calls)),
+            whole([0, 0]),
+            capacity,
+        ),
         costs,
         lay_out_choices(start, service, settings),
     )
@@ -98,34 +102,12 @@ def _lay_out_costs(problem: Problem[Settings], timetable: Timetable, sized: bool
     loaded[GUARDS:] = weights[:, tables.FLEET if sized else tables.WAITING_TIME :].any(axis=1)
     exact, smooth = np.zeros((2, len(loaded)))
     return tables.Costs(
-        weights, constants, GUARDS + len(limits), loaded, np.zeros(len(METRICS)), exact, smooth
+        weights,
+        constants,
+        GUARDS + len(limits),
+        loaded,
+        np.zeros(GUARDS, bool),
+        np.zeros(len(METRICS)),
+        exact,
+        smooth,
     )
-
-
-def with_slack(state: State) -> Ints:
-    """The decisions by which no train is anywhere earlier than in the starting timetable."""
-    values, at = state.service.values.copy(), state.service.trains.values + KEEPS_SLACK
-    values[at] = state.choices.most[at]
-    return values
-
-
-def set_guards(state: State, settings: Settings, kernel: Kernel) -> State:
-    """The state with the guards that are measured from the starting timetable."""
-    trains, departures = state.service.trains, state.service.given[2 * state.service.trains.first]
-    frozen = trains.copy()
-    frozen.fixed = True
-    given = TimetableWalker(state._replace(service=state.service._replace(trains=frozen)), kernel).state
-    if len(trains):
-        heaviest = np.maximum.reduceat(given.depot.loads, trains.first)
-        trains.most_load[trains.fixed] = np.maximum(trains.most_load, heaviest)[trains.fixed]
-    if "times" not in settings.change:
-        # A train may still start as late as it must to clear a conflict in the starting timetable.
-        walker = TimetableWalker(state, kernel)
-        latest = walker.state.service.times[2 * trains.first]
-        walker.place(with_slack(state))
-        latest = np.maximum(latest, walker.state.service.times[2 * trains.first])
-        trains.latest = np.where(trains.leader == NONE, latest, trains.latest)
-    elif settings.max_shift is not None:
-        trains.earliest, trains.latest = departures - settings.max_shift, departures + settings.max_shift
-    owed = given.board.served
-    return state._replace(riders=state.riders._replace(owed=owed, all_owed=float(owed.sum())))

@@ -23,6 +23,7 @@ class TimetableWalker:
         levels = len(state.costs.exact)
         self._scores = np.full((2, 1 + levels - state.costs.rules), np.inf)
         self._best = self.values
+        self._decisions = state.service.trains.values[state.choices.movable]
         self.levels: Floats = np.zeros(levels)
         self.place(self.values)
 
@@ -42,12 +43,25 @@ class TimetableWalker:
         self.state.service.values[:] = values
         self.walk(np.zeros_like(self.levels), np.zeros_like(self.levels), np.zeros(0), 0)
 
-    def walk(self, weights: Floats, floors: Floats, allowances: Floats, seed: int) -> Leg:
+    def walk(
+        self, weights: Floats, floors: Floats, allowances: Floats, seed: int, focus: range | None = None
+    ) -> Leg:
         trace = np.empty((2, len(allowances) + 1, len(self.levels)))
         self.state.choices.random[0] = 1 + seed % (MODULUS - 1)
-        self._kernel(self.state, weights, floors, allowances, trace, self._scores, self._best)
+        state = self._within(focus) if focus else self.state
+        self._kernel(state, weights, floors, allowances, trace, self._scores, self._best)
         self.levels = trace[0, -1].copy()
         return Leg(trace[0, :-1], trace[1, :-1])
+
+    def _within(self, focus: range) -> State:
+        """The state with only those trains movable whose decisions are in focus, if there are any."""
+        choices, count = self.state.choices, len(self.state.service.values)
+        inside = (self._decisions - focus.start) % count < len(focus)
+        return (
+            self.state._replace(choices=choices._replace(movable=choices.movable[inside]))
+            if inside.any()
+            else self.state
+        )
 
 
 def _score(row: Floats) -> Score:

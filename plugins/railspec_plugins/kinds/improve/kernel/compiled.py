@@ -20,6 +20,7 @@ _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "fastmath": {
 
 
 _INLINED = (
+    loop._weigh_changes,
     journeys._label,
     journeys._tally,
     journeys._mark_earlier,

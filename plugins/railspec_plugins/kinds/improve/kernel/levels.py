@@ -91,19 +91,21 @@ def count_fleet(service: Service, depot: Depot, metrics: Floats) -> float:
             place -= 1
         turns[place].key, turns[place].train, turns[place].leaves = key, number, leaves
     metrics[FLEET] = 0
-    briefest, out, peak, lasts = math.inf, 0, 0, 0.0
+    briefest, out, peak, lasts, begins = math.inf, 0, 0, 0.0, 0
     for at in range(len(turns)):
         turn = turns[at]
         out += (depot.cars[turn.train] if turn.pool else 1) * (1 if turn.leaves else -1)
         ends = at + 1 == len(turns) or turns[at + 1].pool != turn.pool
         if out > peak:
-            peak, lasts = out, 0.0
+            peak, lasts, begins = out, 0.0, at
         if out == peak:
             lasts += math.inf if ends else (turns[at + 1].key >> 1) - (turn.key >> 1)
-        if ends:
-            metrics[FLEET if turn.pool else CREWS] = peak + (metrics[FLEET] if turn.pool else 0)
-            briefest = min(briefest, lasts if peak and turn.pool else math.inf)
-            out, peak, lasts = 0, 0, 0.0
+        if not ends:
+            continue
+        metrics[FLEET if turn.pool else CREWS] = peak + (metrics[FLEET] if turn.pool else 0)
+        if turn.pool and peak and lasts < briefest:
+            briefest, depot.pinch[0], depot.pinch[1] = lasts, turns[begins].train, turns[begins + 1].train
+        out, peak, lasts = 0, 0, 0.0
     return 0.95 * _BRIEF_PEAK / (_BRIEF_PEAK + briefest)
 
 

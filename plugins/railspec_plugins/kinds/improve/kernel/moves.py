@@ -10,6 +10,7 @@ from railspec.forms import Ints
 from railspec_plugins.kinds.improve.kernel.tables import (
     NONE,
     SHIFT,
+    STOP,
     STOPS,
     Choices,
     Platforms,
@@ -17,8 +18,11 @@ from railspec_plugins.kinds.improve.kernel.tables import (
     append,
 )
 
-NUDGE, NUDGE_SEVERAL, SWAP_TIMES, SWITCH, FLIP, MOVE_STOP, TRADE, SWAP_STOPS, COPY_STOPS = range(9)
+NUDGE, NUDGE_SEVERAL, NUDGE_ROSTER, SWAP_TIMES, SWITCH, FLIP, MOVE_STOP, TRADE, SWAP_STOPS, COPY_STOPS = (
+    range(10)
+)
 MODULUS = 2**31 - 1
+_ROSTER = 4
 
 
 def draw(random: Ints, bound: int) -> int:
@@ -28,7 +32,7 @@ def draw(random: Ints, bound: int) -> int:
 
 
 def _few(random: Ints, most: int) -> int:
-    """A number from 1 to about `most`, each doubling half as likely again as the next."""
+    """A number from 1 to about `most`, small ones far more often than large."""
     scale = 1
     while scale < most and draw(random, 5) < 3:
         scale *= 2
@@ -56,7 +60,7 @@ def _shift(service: Service, choices: Choices, call: int, seconds: int) -> None:
 
 def _stops(service: Service, call: int) -> int:
     train = service.trains[service.calls[call].train]
-    return service.values[train.values + STOPS + call - train.first]  # type: ignore[no-any-return]
+    return min(STOP, service.values[train.values + STOPS + call - train.first])  # type: ignore[no-any-return]
 
 
 def _flip(service: Service, choices: Choices, call: int, pivot: int) -> int:
@@ -98,24 +102,15 @@ def propose(service: Service, platforms: Platforms, choices: Choices) -> None:
     move = choices.moves[draw(random, len(choices.moves))]
     train = service.trains[choices.movable[draw(random, len(choices.movable))]]
     call, later = train.first + draw(random, train.last - train.first), 2 * draw(random, 2) - 1
-    if move in (NUDGE, NUDGE_SEVERAL):
-        seconds = service.step * _few(random, 1024) * (2 * draw(random, 2) - 1)
-        for _ in range(1 if move == NUDGE else 1 + _few(random, 8)):
-            _shift(service, choices, call, seconds)
-            call, before = _neighbour(service, platforms, call, later), call
-            if call == before:
-                break
+    seconds = service.step * _few(random, 1024) * (2 * draw(random, 2) - 1)
+    if move == NUDGE:
+        _shift(service, choices, call, seconds)
+    elif move == NUDGE_SEVERAL:
+        _nudge_several(service, platforms, choices, call, later, seconds)
+    elif move == NUDGE_ROSTER:
+        _nudge_roster(service, choices, service.calls[call].train, seconds)
     elif move == SWITCH:
-        decision = 1 + draw(random, STOPS - 1)
-        least, most = choices.least[train.values + decision], choices.most[train.values + decision]
-        value = least + draw(random, most - least)
-        _set(
-            service,
-            choices,
-            train.values,
-            decision,
-            value + (value >= service.values[train.values + decision]),
-        )
+        _switch(service, choices, train.values, STOPS + train.last - train.first)
     elif move in (FLIP, MOVE_STOP):
         _change_stops(service, choices, call, move == MOVE_STOP)
     else:
@@ -124,6 +119,58 @@ def propose(service: Service, platforms: Platforms, choices: Choices) -> None:
             other = _neighbour(service, platforms, other, later)
         if service.trains[service.calls[other].train].unit != train.unit:
             _pair(service, choices, move, call, other)
+
+
+def ease_pinch(service: Service, choices: Choices, pinch: Ints) -> None:
+    """Bring a train that finds no cars at its station nearer to the one that brings the next."""
+    leaving, coming = service.trains[pinch[0]], service.trains[pinch[1]]
+    short = service.times[2 * coming.last] + coming.turn - service.times[2 * leaving.first]
+    seconds = max(service.step, min(short + service.step, service.step * _few(choices.random, 64)))
+    later = draw(choices.random, 2)
+    _nudge_roster(service, choices, pinch[1 - later], seconds if later else -seconds)
+
+
+def _nudge_several(
+    service: Service, platforms: Platforms, choices: Choices, call: int, later: int, seconds: int
+) -> None:
+    """Shift a run of trains at one platform: all alike, or each less than the one before."""
+    trains, graded = 1 + _few(choices.random, 8), draw(choices.random, 2)
+    for done in range(trains):
+        _shift(service, choices, call, seconds - graded * seconds * done // trains)
+        call, before = _neighbour(service, platforms, call, later), call
+        if call == before:
+            return
+
+
+def _nudge_roster(service: Service, choices: Choices, number: int, seconds: int) -> None:
+    """Shift a train, and the trains before or after it by as much as keeps their turns."""
+    way, times = 1 if seconds > 0 else -1, service.times
+    for _ in range(_ROSTER):
+        train = service.trains[number]
+        _shift(service, choices, train.first, seconds)
+        least = abs(seconds)
+        for other in range(len(service.trains)):
+            first, second = (train, service.trains[other]) if way > 0 else (service.trains[other], train)
+            spare = times[2 * second.first] - times[2 * first.last] - first.turn
+            if first.destination == second.origin and 0 <= spare < least:
+                number, least = other, spare
+        seconds -= way * least
+        if not seconds:
+            return
+
+
+def _switch(service: Service, choices: Choices, unit: int, decisions: int) -> None:
+    """Change one of a unit's rarer decisions: any but its shift and its plain stops."""
+    chosen, seen = NONE, 0
+    for decision in range(SHIFT + 1, decisions):
+        at = unit + decision
+        if choices.most[at] > (choices.least[at] if decision < STOPS else STOP):
+            seen += 1
+            chosen = decision if draw(choices.random, seen) == 0 else chosen
+    if chosen != NONE:
+        least, most = choices.least[unit + chosen], choices.most[unit + chosen]
+        value = least + draw(choices.random, most - least)
+        _set(service, choices, unit, chosen, value + (value >= service.values[unit + chosen]))
 
 
 def _change_stops(service: Service, choices: Choices, call: int, balanced: bool) -> None:

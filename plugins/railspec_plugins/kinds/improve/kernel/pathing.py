@@ -11,9 +11,11 @@ from __future__ import annotations
 from railspec_plugins.kinds.improve.kernel.tables import (
     GIVES_WAY,
     KEEPS_SLACK,
+    LET_STOP,
     NONE,
     SHIFT,
     SPLIT,
+    STOP,
     STOPS,
     Service,
     Track,
@@ -161,7 +163,9 @@ def _choose_stops(service: Service, number: int) -> None:
     for call in range(train.first, train.last + 1):
         zone = service.calls[call].zone
         skipped = split != 0 and zone != 0 and (zone > cut if inner else zone < cut)
-        service.stops[call] = service.values[train.values + STOPS + call - train.first] != 0 and not skipped
+        service.stops[call] = (
+            service.values[train.values + STOPS + call - train.first] >= STOP and not skipped
+        )
 
 
 def _run(service: Service, number: int) -> None:
@@ -170,7 +174,10 @@ def _run(service: Service, number: int) -> None:
     for call in range(train.first, train.last + 1):
         arrival = max(departure + service.calls[call].run, times[2 * call])
         stands = service.stops[call] & (train.first < call) & (call < train.last)
-        departure = max(arrival + service.calls[call].stop_time * stands, times[2 * call + 1])
+        dwell, does = service.calls[call].stop_time, service.values[train.values + STOPS + call - train.first]
+        if does > STOP:
+            dwell = max(dwell, service.calls[call].overtaking + (dwell if does == LET_STOP else 0))
+        departure = max(arrival + dwell * stands, times[2 * call + 1])
         times[2 * call], times[2 * call + 1] = arrival if stands else departure, departure
 
 

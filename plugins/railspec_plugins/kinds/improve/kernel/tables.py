@@ -17,8 +17,10 @@ Records = Any
 Flags = NDArray[np.bool_]
 NONE = -1
 
-# A unit's decisions, from its first. Then comes one for each call: whether it stops.
+# A unit's decisions, from its first. From STOPS on, there is one for each call.
 SHIFT, GIVES_WAY, KEEPS_SLACK, SPLIT, STOPS = range(5)
+# What a train does at a call. The last two wait long enough for another train to pass, or to stop and leave.
+PASS, STOP, LET_PASS, LET_STOP = range(4)
 
 METRICS = (
     "passenger_time",
@@ -53,7 +55,7 @@ def records(kind: np.dtype[Any], size: int) -> Records:
 
 
 TRAIN = _record(
-    "first last unit values root half leader route turn earliest latest least_cars",
+    "first last unit values root half leader route origin destination turn earliest latest least_cars",
     "fixed repeats held listed",
     "km most_load",
     "priority",
@@ -61,9 +63,10 @@ TRAIN = _record(
 """`values` is where its unit's decisions begin, and `root` where those of the unit that it moves with do.
 `half` tells alternate trains apart. It may leave from `earliest` to `latest`. It is `listed` if changed."""
 
-CALL = _record("train run stop_time zone platform", "pick_up set_down")
-"""`run` is from the call before. `zone` is 1, 3, 5 and so on for the stops that a split shares out, else 0.
-A `platform` is a station with the way that trains leave it."""
+CALL = _record("train run stop_time overtaking zone platform", "pick_up set_down")
+"""`run` is from the call before. `overtaking` is the two headways of being passed, or 0 where none can pass.
+`zone` is 1, 3, 5 and so on for the stops that a split shares out, else 0. A `platform` is a station with the
+way that trains leave it."""
 
 MEETING = _record("enter leave other_enter other_leave headway passing_headway", "opposing")
 """Some track that two routes share, by the events at which each enters and leaves it."""
@@ -187,6 +190,8 @@ class Depot(NamedTuple):
     cars: Ints
     loads: Floats
     """Passengers aboard as each call is left."""
+    pinch: Ints
+    """The train whose leaving begins the briefest peak in any station's need, and the one that ends it."""
     capacity: int
 
 
@@ -198,6 +203,8 @@ class Costs(NamedTuple):
     rules: int
     loaded: Flags
     """Whether each level needs every passenger followed."""
+    barred: Flags
+    """The guards that the move in hand may not break at any price."""
     metrics: Floats
     exact: Floats
     smooth: Floats
@@ -214,6 +221,8 @@ class Choices(NamedTuple):
     edited: Ints
     """The first decisions of the units that a move has changed."""
     random: Ints
+    strict: bool
+    """Whether a guard that is kept must stay so. Among many trains, a mending move is seldom drawn."""
 
 
 class State(NamedTuple):

@@ -15,10 +15,12 @@ from railspec_plugins.kinds.improve.kernel.levels import (
     weigh,
 )
 from railspec_plugins.kinds.improve.kernel.loads import follow_passengers
-from railspec_plugins.kinds.improve.kernel.moves import propose
+from railspec_plugins.kinds.improve.kernel.moves import draw, ease_pinch, propose
 from railspec_plugins.kinds.improve.kernel.pathing import list_changed, path_changed
 from railspec_plugins.kinds.improve.kernel.tables import (
+    FLEET,
     GAPS,
+    GUARDS,
     NONE,
     OVERLOAD,
     SHIFTED,
@@ -31,6 +33,9 @@ from railspec_plugins.kinds.improve.kernel.tables import (
     Service,
     State,
 )
+
+_HUGE = 1e300
+_PINCH_ODDS = 30
 
 
 def walk(
@@ -47,47 +52,54 @@ def walk(
     `trace[0]` gets the levels stood at before each move and after the last, and `trace[1]` those tried.
     Row 0 of `score` is the violation and goals of `best`; row 1 gets those of the last candidate kept.
     """
-    service, kept, track, riders, board, platforms, depot, costs, choices = state
-    standing = math.inf
+    service, costs, choices = state.service, state.costs, state.choices
+    standing, short_of_cars = math.inf, False
     for step in range(-1, len(allowances)):
         choices.edited[0] = 0
-        if step >= 0:
-            propose(service, platforms, choices)
-        _list_edited(service, kept, choices.edited, step < 0)
-        most = standing + allowances[step] if step >= 0 else math.inf
-        taken = False
+        if step >= 0 and short_of_cars and draw(choices.random, _PINCH_ODDS) == 0:
+            ease_pinch(service, choices, state.depot.pinch)
+        elif step >= 0:
+            propose(service, state.platforms, choices)
+        _list_edited(service, state.kept, choices.edited, step < 0)
+        energy, most = math.inf, min(standing + allowances[step], _HUGE) if step >= 0 else _HUGE
         if step < 0 or service.changed[0]:
-            costs.exact[UNEVEN] = path_changed(service, track) / 60
-            relink(service, board, True)
-            relabel(service, riders, board)
-            stranded = costs.exact[STRANDED] = count_passengers(riders, board.totals, costs.metrics)
-            costs.exact[SHIFTED] = time_trains(service, costs.metrics)
-            costs.exact[GAPS] = find_gaps(service, platforms) if platforms.max_gap != NONE else 0
-            # Following passengers takes longest, so it waits until nothing else rules the candidate out.
-            for followed in range(1 + board.detail):
-                if followed:
-                    follow_passengers(service, riders, board, depot.loads, costs.metrics)
-                    costs.exact[OVERLOAD] = size_trains(service, depot, costs.metrics)
-                weigh(costs, count_fleet(service, depot, costs.metrics), stranded, riders.passengers)
-                energy = _energy(costs, weights, floors, followed == board.detail)
-                if energy > most:
-                    break
-            taken = energy <= most
-            _conclude(service, kept, board, taken)
-            if not taken:
-                relink(service, board, False)
-            for level in range(len(weights) if step >= 0 else 0):
-                trace[1, step, level] = costs.smooth[level]
-        else:
-            for level in range(len(weights)):
-                trace[1, step, level] = trace[0, step, level]
-        service.changed[0] = 0
+            for guard in range(OVERLOAD):
+                costs.barred[guard] = step >= 0 and choices.strict and trace[0, step, guard] == 0
+            energy = _weigh_changes(state, weights, floors, most)
+            _conclude(service, state.kept, state.board, energy <= most)
         for level in range(len(weights)):
-            trace[0, step + 1, level] = costs.smooth[level] if taken else trace[0, step, level]
-        if taken:
-            standing = energy
+            if step >= 0:
+                trace[1, step, level] = costs.smooth[level] if energy < math.inf else trace[0, step, level]
+            trace[0, step + 1, level] = costs.smooth[level] if energy <= most else trace[0, step, level]
+        if energy <= most:
+            standing, short_of_cars = energy, _pays_for_cars(costs, weights, floors)
             _note(costs, service.values, score, best)
-    _add_up(board)
+    _add_up(state.board)
+
+
+def _weigh_changes(state: State, weights: Floats, floors: Floats, most: float) -> float:
+    """The energy with the changed trains. Work stops once it must exceed `most`, or a barred guard breaks."""
+    service, _, track, riders, board, platforms, depot, costs, _ = state
+    costs.exact[UNEVEN] = path_changed(service, track) / 60
+    costs.exact[SHIFTED] = time_trains(service, costs.metrics)
+    costs.exact[GAPS] = find_gaps(service, platforms) if platforms.max_gap != NONE else 0
+    for guard in (UNEVEN, SHIFTED, GAPS):
+        if costs.barred[guard] and costs.exact[guard]:
+            return math.inf
+    relink(service, board, True)
+    relabel(service, riders, board)
+    stranded = costs.exact[STRANDED] = count_passengers(riders, board.totals, costs.metrics)
+    if costs.barred[STRANDED] and stranded:
+        return math.inf
+    for followed in range(1 + board.detail):
+        if followed:
+            follow_passengers(service, riders, board, depot.loads, costs.metrics)
+            costs.exact[OVERLOAD] = size_trains(service, depot, costs.metrics)
+        weigh(costs, count_fleet(service, depot, costs.metrics), stranded, riders.passengers)
+        energy = _energy(costs, weights, floors, followed == board.detail)
+        if energy > most:
+            break
+    return energy
 
 
 def _list_edited(service: Service, kept: Kept, edited: Ints, anywhere: bool) -> None:
@@ -114,6 +126,16 @@ def _energy(costs: Costs, weights: Floats, floors: Floats, complete: bool) -> fl
     return energy
 
 
+def _pays_for_cars(costs: Costs, weights: Floats, floors: Floats) -> bool:
+    """Whether a smaller fleet would lower the energy."""
+    pays = False
+    for level in range(GUARDS, len(weights)):
+        pays |= (
+            weights[level] * costs.weights[level - GUARDS, FLEET] > 0 and costs.smooth[level] > floors[level]
+        )
+    return pays
+
+
 def _conclude(service: Service, kept: Kept, board: Board, keep: bool) -> None:
     """Make the changed trains the kept ones, or put the kept ones back."""
     new = Kept(service.trains, service.values, service.times, service.stops)
@@ -133,6 +155,9 @@ def _conclude(service: Service, kept: Kept, board: Board, keep: bool) -> None:
                 source.times[2 * call + 1],
             )
     settle(board, keep)
+    if not keep:
+        relink(service, board, False)
+    service.changed[0] = 0
 
 
 def _note(costs: Costs, values: Ints, score: Floats, best: Ints) -> None:
