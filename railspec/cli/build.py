@@ -6,6 +6,8 @@ import argparse
 from collections.abc import Mapping
 from pathlib import Path
 
+from attrs import evolve
+
 from railspec.check import Compilation
 from railspec.cli.options import add_solve_options, compile_usable
 from railspec.cli.output import exit_code, show
@@ -27,6 +29,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument(
         "--to", default="html", metavar="FORMAT,...", help="html (the default), latex, pdf, gtfs, csv, json"
+    )
+    parser.add_argument(
+        "--trust-templates", action="store_true", help="let a PDF use the spec's LaTeX template"
     )
     add_solve_options(parser)
 
@@ -50,7 +55,7 @@ def run(arguments: argparse.Namespace) -> int:
     for folder, document in _documents(compilation, solved.results).items():
         for name, emitter in emitters.items():
             with diagnostics.collecting():
-                files = emit(name, emitter, document, diagnostics)
+                files = emit(name, emitter, evolve(document, trusted=arguments.trust_templates), diagnostics)
                 written.append({arguments.output / folder / path: files[path] for path in files})
     show(diagnostics)
     if not diagnostics.errors:

@@ -31,7 +31,8 @@ class Document:
     """What an emitter is given.
 
     `results` are those to show, by name, and `comparisons` are pairs of a result before and one after.
-    `chapters` is the view model of them all, which is laid out when it is first asked for.
+    `chapters` is the view model of them all, which is laid out when it is first asked for. If it is
+    `trusted`, the caller allows the report's templates to run outside the sandbox.
     """
 
     spec: Spec
@@ -39,6 +40,7 @@ class Document:
     report: Report
     comparisons: Sequence[tuple[Result, Result]]
     glossary: Glossary
+    trusted: bool = False
 
     @property
     def title(self) -> str:

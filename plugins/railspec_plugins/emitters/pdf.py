@@ -27,8 +27,6 @@ _SETTINGS = {"shell_escape": "f", "openin_any": "p", "openout_any": "p", "max_pr
 # No date and no random identifier, so that the same report is the same file.
 _FIRST_LINE = r"\pdfvariable suppressoptionalinfo 623\relax\input{report.tex}"
 _MISSING_GLYPH = re.compile(r"^Missing character: There is no .*?\(U\+([0-9A-F]+)\)", re.MULTILINE)
-_LUA = re.compile(r"\\(?:directlua|latelua|luaexec|begin\{luacode)")
-_FONT_SETUP = r'\directlua{luaotfload.add_fallback("railspec", { \rsfallbacks })}'
 _GLYPHS_TO_LIST = 12
 
 
@@ -43,7 +41,8 @@ class Pdf(Emitter):
             raise error("no-latex", span, "a PDF needs lualatex, which is not on the PATH", remedy)
         source, settings = report_source(document), dict(_SETTINGS)
         if own := own_template(document, ".tex.j2"):
-            _refuse_lua(source, own)
+            if not document.trusted:
+                raise _untrusted(own, span)
             # Pictures beside the template can be included; the empty entry stands for the engine's own paths.
             settings["TEXINPUTS"] = os.pathsep.join(
                 (".", str(own.parent.absolute()), os.environ.get("TEXINPUTS", ""))
@@ -58,12 +57,11 @@ class Pdf(Emitter):
             return {"report.pdf": (folder / "report.pdf").read_bytes()}
 
 
-def _refuse_lua(source: str, template: Path) -> None:
-    """The engine's limits on files do not bind its Lua. This finds the plain ways to call that, not all."""
-    if found := _LUA.search(source.replace(_FONT_SETUP, "")):
-        message = f"this template runs Lua, with {found[0]}, which a PDF that railspec compiles may not"
-        remedy = "build with `--to latex`, and compile report.tex yourself"
-        raise error("bad-template", Span(str(template)), message, remedy)
+def _untrusted(template: Path, span: Span) -> SpecError:
+    """TeX can call the engine's Lua, which no limit on files binds, and a spec alone must not run code."""
+    message = f"the LaTeX template {template.name} is a program, and lualatex cannot fully confine it"
+    remedy = "add --trust-templates if you trust it; or build with `--to latex`, which runs nothing"
+    return error("untrusted-template", span, message, remedy)
 
 
 def _settle(engine: str, settings: Mapping[str, str], folder: Path, span: Span) -> str:

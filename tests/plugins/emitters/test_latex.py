@@ -4,6 +4,7 @@ import shutil
 import subprocess
 
 import pytest
+from attrs import evolve
 
 from railspec import SpecError
 from railspec.diagnostics import Diagnostics
@@ -15,6 +16,10 @@ compiles = pytest.mark.skipif(
     not (shutil.which("lualatex") and shutil.which("pdftotext")),
     reason="lualatex or pdftotext is not installed",
 )
+
+
+def trusting(write, template):
+    return evolve(document_of(write(ONE_TRAIN + f'report R {{ template "{template}" }}')), trusted=True)
 
 
 def text_of(pdf):
@@ -68,19 +73,20 @@ def test_the_pdf_is_the_same_bytes_each_time_and_has_no_shell_escape(write):
         "bare.tex.j2",
     )
     write("shell", "word.tex")
-    made = document_of(write(ONE_TRAIN + 'report R { template "bare.tex.j2" }'))
+    made = trusting(write, "bare.tex.j2")
     first, second = (emitted(made, "pdf")["report.pdf"] for _ in range(2))
     assert first == second
     assert "shell 0" in text_of(first)
 
 
 @compiles
-def test_a_template_may_not_run_lua_in_the_engine(write):
-    write(
-        r'{% extends "report.tex.j2" %}{% block footer %}\directlua{tex.print(1)}{% endblock %}', "lua.tex.j2"
-    )
-    with pytest.raises(SpecError, match=r"lua.tex.j2:1:1: error\[bad-template\].*runs Lua"):
-        emitted(document_of(write(ONE_TRAIN + 'report R { template "lua.tex.j2" }')), "pdf")
+def test_a_latex_template_is_compiled_only_when_it_is_trusted(write, run, tmp_path):
+    write(r"\documentclass{article}\begin{document}\directlua{tex.print(6 * 7)}\end{document}", "lua.tex.j2")
+    spec = write(ONE_TRAIN + 'report R { template "lua.tex.j2" }')
+    refused = run("build", spec, "--to", "pdf")
+    assert (refused.returncode, "--trust-templates" in refused.stderr) == (1, True)
+    assert run("build", spec, "--to", "pdf", "--trust-templates").returncode == 0
+    assert "42" in text_of((tmp_path / "build/report.pdf").read_bytes())
 
 
 @compiles
@@ -88,14 +94,14 @@ def test_the_engine_reads_no_file_away_from_the_template(write):
     away = write("away", "elsewhere/away.tex")
     write(rf"\documentclass{{article}}\begin{{document}}\input{{{away}}}\end{{document}}", "own/read.tex.j2")
     with pytest.raises(SpecError, match=r"latex-failed.*away"):
-        emitted(document_of(write(ONE_TRAIN + 'report R { template "own/read.tex.j2" }')), "pdf")
+        emitted(trusting(write, "own/read.tex.j2"), "pdf")
 
 
 @compiles
 def test_a_fault_in_the_latex_is_an_error_with_its_cause(write):
     write(r"\documentclass{article}\begin{document}\nonsense\end{document}", "bad.tex.j2")
     with pytest.raises(SpecError, match=r"latex-failed.*Undefined control sequence.*nonsense"):
-        emitted(document_of(write(ONE_TRAIN + 'report R { template "bad.tex.j2" }')), "pdf")
+        emitted(trusting(write, "bad.tex.j2"), "pdf")
 
 
 @compiles
