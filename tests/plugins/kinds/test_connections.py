@@ -177,6 +177,11 @@ def test_the_procedure_sends_a_train_after_each_burst_from_a_timed_line():
     assert times_of(result, "Onward") == [12, 37, 52]
 
 
+def test_the_procedure_has_no_more_trains_to_send_than_the_service():
+    flows = [("AJ", 500, 0), ("AJ", 1, 30)]
+    assert times_of(solve(network([40], [], flows, "dispatch Feeder; using policy"))["P"], "Feeder") == [30]
+
+
 def test_the_first_service_named_is_timed_first():
     flows = [("AB", 10, 0), ("JB", 30, 20), ("AJ", 30, 3)]
     by_feeder, by_onward = (

@@ -353,6 +353,7 @@ SMALL = "stock Car { capacity 50; cars 1..2 }"
         ),
         (plan("arriving; A -> C 9 at 00:05"), "no-solution", "before 00:00"),
         (plan("A -> C 300 during 07:00..08:00", "require fleet <= 1", stock=SMALL), "no-solution", "is 2"),
+        (plan("A -> C 60 at 07:00", "require fleet <= 1", stock=SMALL), "no-solution", "is 2"),
     ],
     ids=lambda value: value if len(value) < 30 else "",
 )

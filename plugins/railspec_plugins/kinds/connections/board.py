@@ -8,7 +8,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from railspec.forms import Ints, Score
+from railspec.forms import Budget, Ints, Score
 from railspec.ir import Train
 from railspec.planning import Occupancy
 from railspec.plugin import Draft, Problem
@@ -18,6 +18,8 @@ from railspec_plugins.kinds.connections.movers import Group, make_movers
 from railspec_plugins.kinds.connections.settings import Settings, named_services
 
 _TRAINS_REMEMBERED = 20_000
+# A plan is to be no worse than the paper's procedure, so that has this long whatever the time limit.
+_LEAST_SECONDS = 5
 
 
 class Board:
@@ -31,6 +33,9 @@ class Board:
     def __init__(self, problem: Problem[Settings]) -> None:
         assert problem.base
         self.problem, self.given, self.step = problem, problem.base.timetable, problem.settings.step
+        self.budget = Budget(
+            max(problem.budget.remaining, _LEAST_SECONDS), interrupted=problem.budget.interrupted
+        )
         written = problem.spec.timetables.get(problem.settings.timetable)
         services = named_services(problem.plan, self.given)
         self.movers, self.groups = make_movers(
@@ -145,7 +150,7 @@ class Board:
             shifts = self._placed.copy()
             for steps in self.movers[index].nearest(0):
                 shifts[index] = steps
-                if self.problem.budget.expired:
+                if self.budget.expired:
                     break
                 if self.allows(shifts) if steps else self._fit([index], shifts):
                     self._excused.remove(index)

@@ -9,6 +9,7 @@ from operator import eq
 import numpy as np
 
 from railspec.forms import Budget, Ints, MoveForm, better
+from railspec.ir import Timetable
 from railspec.plugin import Draft, Model, Problem
 from railspec_plugins.kinds.connections.board import Board
 from railspec_plugins.kinds.connections.movers import Group, count_shifts, list_shifts
@@ -16,7 +17,6 @@ from railspec_plugins.kinds.connections.procedure import time_in_turn
 from railspec_plugins.kinds.connections.settings import Settings
 
 _TRIES = 20
-_STEPS_FOR_A_CALL = 10
 _SHARE_FOR_TIDYING = 0.1
 
 
@@ -31,9 +31,15 @@ def formulate(problem: Problem[Settings]) -> Model:
         neighbour=partial(_neighbour, board),
         candidates=lambda: filter(board.allows, list_shifts(board.movers, board.groups, board.step)),
         count=count_shifts(board.movers, board.groups),
-        effort=_STEPS_FOR_A_CALL * sum(len(train.calls) for train in board.given.trains),
+        effort=_effort(board.given),
     )
     return Model(form, partial(_lift, board))
+
+
+def _effort(timetable: Timetable) -> int:
+    """The steps in one score: some for each call and each flow, and many however small the timetable is."""
+    assert timetable.demand
+    return 600 + 5 * (sum(len(train.calls) for train in timetable.trains) + len(timetable.demand.flows))
 
 
 def _neighbour(board: Board, shifts: Ints, random: np.random.Generator) -> Ints:

@@ -25,10 +25,10 @@ def time_in_turn(board: Board, *, as_whole: bool = False) -> Ints:
     A service's times are passed over if they strand more passengers, or are farther from a requirement.
     With `as_whole`, even the services to `dispatch` are shifted as a whole.
     """
-    problem, clocks = board.problem, board.clocks
+    clocks = board.clocks
     shifts, violation = board.clear, board.score(board.clear).violation
     for place, group in enumerate(board.groups):
-        if problem.budget.expired:
+        if board.budget.expired:
             break
         untimed = {later.service.name for later in board.groups[place:]}
         queues = [
@@ -40,7 +40,7 @@ def time_in_turn(board: Board, *, as_whole: bool = False) -> Ints:
             if (found := board.score(choice).violation) <= violation:
                 shifts, violation = choice, found
                 break
-            if problem.budget.expired:
+            if board.budget.expired:
                 break
     return shifts
 
@@ -52,11 +52,10 @@ def _queue(crowd: Crowd, strand: Strand, board: Board, sign: int) -> Queue:
     """
     start, end, bursts = crowd.start.copy(), crowd.end.copy(), crowd.bursts > 0
     start[bursts] = end[bursts] = meeting_times(start[bursts], end[bursts])
-    departures, movers = strand.departures, [board.movers[strand.movers[place]] for place in (0, -1)]
-    first, last = sorted(
-        sign * (departures[[0, -1]] + np.array([movers[0].steps[0], movers[1].steps[-1]]) * board.step)
-    )
-    phase = sign * departures[0] % board.step
+    earliest = strand.departures[0] + board.movers[strand.movers[0]].steps[0] * board.step
+    latest = strand.departures[-1] + board.movers[strand.movers[-1]].steps[-1] * board.step
+    first, last = sorted((sign * earliest, sign * latest))
+    phase = sign * earliest % board.step
     slots = slots_from(first - phase, last - phase, board.step) + phase
     return Queue.gather(start.clip(first, last), end.clip(first, last), crowd.passengers, slots)
 
@@ -87,11 +86,13 @@ def _whole_shifts(
 def _dispatches(
     board: Board, group: Group, queues: Sequence[tuple[Strand, Queue]], shifts: Ints, sign: int
 ) -> Iterator[Ints]:
-    """The departures that the rule gives; and the same, but with the first and last trains no nearer."""
+    """The departures that the rule gives; then the same, but over no shorter a span than before."""
     wanted = shifts.copy()
     for strand, queue in queues:
-        rule = Rule.sending(len(strand.movers), queue, board.problem.settings)
-        times = _kept_apart(_filled(sign * queue.slots[list(rule)], strand.departures), strand, board, group)
+        # After a burst, the rule may send a train too many at any cost.
+        *slots, closing = Rule.sending(len(strand.movers), queue, board.problem.settings)
+        sent = sign * queue.slots[[*slots[: len(strand.movers) - 1], closing]]
+        times = _kept_apart(_filled(sent, strand.departures), strand, board, group)
         wanted[strand.movers] = -((strand.departures - times) // board.step)
     yield _approach(board, group, shifts, wanted)
     for strand, _ in queues:
@@ -127,22 +128,20 @@ def _approach(board: Board, group: Group, shifts: Ints, wanted: Ints) -> Ints:
     """The shifts that are `wanted` if they are allowed, or as near as moving one train at a time gets."""
     if board.allows(wanted):
         return wanted.copy()
-    shifts = shifts.copy()
     for _ in range(_PASSES):
-        before = shifts.copy()
+        before = shifts
         # Trains keep their order, so the earliest makes room to go earlier, and the latest to go later.
         earlier = [index for index in group.movers if wanted[index] < shifts[index]]
-        for index in [
-            *earlier,
-            *(index for index in reversed(group.movers) if wanted[index] > shifts[index]),
-        ]:
-            current = shifts[index]
+        later = [index for index in reversed(group.movers) if wanted[index] > shifts[index]]
+        for index in earlier + later:
+            trial = shifts.copy()
             for steps in board.movers[index].nearest(wanted[index]):
-                shifts[index] = steps
-                if steps == current or board.allows(shifts):
+                trial[index] = steps
+                if board.budget.expired:
+                    return shifts
+                if steps == shifts[index] or board.allows(trial):
+                    shifts = trial
                     break
-            if board.problem.budget.expired:
-                return shifts
         if (shifts == before).all():
             break
     return shifts

@@ -63,12 +63,8 @@ def _window_table(service: str, windows: Sequence[Window], count: int) -> Table:
 def _window_chart(service: str, windows: Sequence[Window]) -> SpanChart:
     stretches = []
     for row, window in enumerate(windows):
-        (opens, closes), group = window.minutes, "Met" if window.miss == 0 else "Not met"
-        label = _span(map(number, window.minutes))
-        # A moment is given some width, to be seen.
-        stretches.append(
-            Stretch(row, opens, max(closes, opens + 0.5), label, group, f"{window.trip}: {label}")
-        )
+        label, group = _span(map(number, window.minutes)), "Met" if window.miss == 0 else "Not met"
+        stretches.append(Stretch(row, *window.minutes, label, group))
     stations = " or ".join(dict.fromkeys(window.station for window in windows))
     return SpanChart(
         f"When {service} should leave",

@@ -25,7 +25,7 @@ class Sum(NamedTuple):
     peaks: dict[str, float]
 
     def value(self, grid: Grid, arcs: Ints) -> float:
-        peaks = sum(weight * peak(grid, name, arcs) for name, weight in self.peaks.items())
+        peaks = sum(weight * most_in_use(grid, name, arcs) for name, weight in self.peaks.items())
         return float(self.arcs[arcs].sum()) + self.constant + peaks
 
     def along_path(self, grid: Grid) -> Floats:
@@ -43,7 +43,7 @@ def in_use(grid: Grid, name: str) -> Ints:
     return grid.cars if name == "fleet" else np.ones_like(grid.cars)
 
 
-def peak(grid: Grid, name: str, arcs: Ints) -> int:
+def most_in_use(grid: Grid, name: str, arcs: Ints) -> int:
     """The most cars or crews that the trains of a path have in use at once."""
     slots, total = grid.heads[arcs], np.append(0, np.cumsum(in_use(grid, name)[arcs]))
     return int((total[1:] - total[np.searchsorted(slots, slots - grid.round_trip, "right")]).max())

@@ -19,7 +19,7 @@ from railspec_plugins.kinds.departures.queue import Queue, slots_from
 
 
 @frozen(kw_only=True)
-class Service:
+class GridSettings:
     """What is asked of a pattern's trains.
 
     `interval_setting` is the keyword that gave `max_interval`, and `span` the place to blame for a grid too
@@ -48,7 +48,7 @@ class Grid:
     """
 
     pattern: Pattern
-    service: Service
+    settings: GridSettings
     trips: Trips
     queue: Queue
     clashes: Sequence[int]
@@ -59,7 +59,7 @@ class Grid:
     @property
     def round_trip(self) -> int:
         """The slots from a train to the first that its cars and its crew can work again."""
-        return max(1, -(-self.pattern.round_trip // self.service.step))
+        return max(1, -(-self.pattern.round_trip // self.settings.step))
 
     @cached_property
     def closing(self) -> Ints:
@@ -99,7 +99,7 @@ class Grid:
 
     def stages(self, costs: Floats) -> StageForm:
         """An arc from each closing slot to a last node, and then the grid's arcs."""
-        end, trains = len(self.queue.slots), self.service.trains
+        end, trains = len(self.queue.slots), self.settings.trains
         tails = np.concatenate([self.closing, self.tails])
         heads = np.concatenate([np.full(len(self.closing), end), self.heads])
         nodes = ["start", *map(self.slot_name, range(1, end)), "end"]
@@ -130,67 +130,67 @@ class Grid:
 
 
 def lay_grid(
-    pattern: Pattern, flows: Sequence[Flow], stock: Stock | None, network: Network, service: Service
+    pattern: Pattern, flows: Sequence[Flow], stock: Stock | None, network: Network, settings: GridSettings
 ) -> Grid:
     """The grid for some passengers. Raises NoSolution if no trains on it can serve them."""
     trips = pattern.trips(flows)
     least = 1 + max(
-        (gap for run in pattern.runs for gap in find_clashes([run], network, service.step)), default=0
+        (gap for run in pattern.runs for gap in find_clashes([run], network, settings.step)), default=0
     )
-    clashes = [gap for gap in find_clashes(pattern.runs, network, service.step) if gap >= least]
-    queue = Queue.gather(trips.start, trips.end, trips.passengers, _slots(pattern, trips, least, service))
+    clashes = [gap for gap in find_clashes(pattern.runs, network, settings.step) if gap >= least]
+    queue = Queue.gather(trips.start, trips.end, trips.passengers, _slots(pattern, trips, least, settings))
     loads = _Loads(trips, queue.slots)
-    timely = _latest_by_interval(queue, service)
+    timely = _latest_by_interval(queue, settings)
     seated = loads.latest(stock) if stock else timely
     earliest = np.arange(len(queue.slots)) + least
     earliest[0] = 1
-    if not (service.idle_trains or service.max_interval or (service.trains and service.trains.first > 1)):
+    if not (settings.idle_trains or settings.max_interval or (settings.trains and settings.trains.first > 1)):
         earliest = np.maximum(earliest, np.searchsorted(queue.count, queue.count, "right"))
-    tails, heads = _arcs(earliest, np.minimum(timely, seated), service)
+    tails, heads = _arcs(earliest, np.minimum(timely, seated), settings)
     running = np.array([pattern.departure(time) >= 0 for time in queue.slots.tolist()])
     tails, heads = tails[running[heads]], heads[running[heads]]
     cars = loads.cars(tails, heads, stock) if stock else np.ones_like(tails)
-    grid = Grid(pattern, service, trips, queue, clashes, tails, heads, cars)
+    grid = Grid(pattern, settings, trips, queue, clashes, tails, heads, cars)
     _explain_dead_end(grid, least, timely, seated, stock)
     return grid
 
 
-def _slots(pattern: Pattern, trips: Trips, least: int, service: Service) -> Ints:
+def _slots(pattern: Pattern, trips: Trips, least: int, settings: GridSettings) -> Ints:
     """Slots for all the passengers, and for as long after as the last train may have to wait."""
-    first, last, step = int(trips.start.min()), int(trips.end.max()), service.step
+    first, last, step = int(trips.start.min()), int(trips.end.max()), settings.step
     if not pattern.arriving:
         last = max(last, 0)
-    after = max((least - 1) * step, pattern.round_trip if service.waits_for_cars else 0)
-    packed = (service.trains.first if service.trains else 0) * least * step
+    after = max((least - 1) * step, pattern.round_trip if settings.waits_for_cars else 0)
+    packed = (settings.trains.first if settings.trains else 0) * least * step
     if last - first < 2 * packed:
         after += packed
     if (count := (last + after - first) // step) > DEPARTURE_SLOTS:
         raise _too_large(
-            f"{count:,} slots", DEPARTURE_SLOTS, "use a longer `step` or a shorter `during`", service
+            f"{count:,} slots", DEPARTURE_SLOTS, "use a longer `step` or a shorter `during`", settings
         )
     return slots_from(first, last + after, step)
 
 
-def _latest_by_interval(queue: Queue, service: Service) -> Ints:
+def _latest_by_interval(queue: Queue, settings: GridSettings) -> Ints:
     """For each slot, the latest for the next train. The first train is timed from the first passenger."""
-    if service.max_interval is None:
+    if settings.max_interval is None:
         return np.full(len(queue.slots), len(queue.slots) - 1)
     since = np.append(queue.start.min(), queue.slots[1:])
-    return np.searchsorted(queue.slots, since + service.max_interval, "right") - 1
+    return np.searchsorted(queue.slots, since + settings.max_interval, "right") - 1
 
 
-def _arcs(earliest: Ints, latest: Ints, service: Service) -> tuple[Ints, Ints]:
+def _arcs(earliest: Ints, latest: Ints, settings: GridSettings) -> tuple[Ints, Ints]:
     counts = np.maximum(latest - earliest + 1, 0)
     if (total := int(counts.sum())) > DEPARTURE_ARCS:
-        remedy = f"set `{service.interval_setting}`, or use a longer `step`"
-        raise _too_large(f"{total:,} ways for one train to follow another", DEPARTURE_ARCS, remedy, service)
+        remedy = f"set `{settings.interval_setting}`, or use a longer `step`"
+        raise _too_large(f"{total:,} ways for one train to follow another", DEPARTURE_ARCS, remedy, settings)
     tails = np.repeat(np.arange(len(counts)), counts)
     return tails, np.repeat(latest + np.cumsum(counts) - counts, counts) - np.arange(total)
 
 
-def _too_large(size: str, limit: int, remedy: str, service: Service) -> Exception:
-    message = f"a step of {duration(service.step)} gives {size}, and the limit is {limit:,}"
-    return error("too-large", service.span, message, remedy)
+def _too_large(size: str, limit: int, remedy: str, settings: GridSettings) -> Exception:
+    message = f"a step of {duration(settings.step)} gives {size}, and the limit is {limit:,}"
+    return error("too-large", settings.span, message, remedy)
 
 
 class _Loads:
@@ -226,19 +226,19 @@ class _Loads:
 def _explain_dead_end(grid: Grid, least: int, timely: Ints, seated: Ints, stock: Stock | None) -> None:
     """Raise NoSolution, with the setting at fault, unless some path has an allowed number of trains."""
     fewest, most = grid.trains_to_go()
-    service = grid.service
+    settings = grid.settings
     if np.isinf(fewest[0]):
         raise _stuck(grid, least, timely, seated, stock)
-    if service.trains and service.trains.last < fewest[0]:
-        asked = plural(service.trains.last, "train")
+    if settings.trains and settings.trains.last < fewest[0]:
+        asked = plural(settings.trains.last, "train")
         causes = ["seat everyone"] if stock and (seated < timely).any() else []
         causes += (
-            [f"keep within {duration(service.max_interval)} of each other"] if service.max_interval else []
+            [f"keep within {duration(settings.max_interval)} of each other"] if settings.max_interval else []
         )
         reason = f"{asked} cannot {' and '.join(causes)}; that takes at least {number(fewest[0])}"
         raise NoSolution(reason, "allow more trains", "trains")
-    if service.trains and service.trains.first > most[0]:
-        reason = f"there is room for only {plural(most[0], 'train')}, not {service.trains.first}"
+    if settings.trains and settings.trains.first > most[0]:
+        reason = f"there is room for only {plural(most[0], 'train')}, not {settings.trains.first}"
         raise NoSolution(reason, "ask for fewer trains", "trains")
 
 
@@ -248,12 +248,12 @@ def _stuck(grid: Grid, least: int, timely: Ints, seated: Ints, stock: Stock | No
     for slot, arcs in enumerate(grid.leaving):
         reached[grid.heads[arcs]] |= reached[slot]
     last = int(np.flatnonzero(reached)[-1])
-    following, service = last + (least if last else 1), grid.service
-    apart = f"trains {duration(least * service.step)} apart"
+    following, settings = last + (least if last else 1), grid.settings
+    apart = f"trains {duration(least * settings.step)} apart"
     if timely[last] < following:
         reason = f"the track and the step keep {apart}, which is more than the longest interval allowed"
         return NoSolution(
-            reason, f"ease `{service.interval_setting}`, or use a smaller step", service.interval_setting
+            reason, f"ease `{settings.interval_setting}`, or use a smaller step", settings.interval_setting
         )
     if stock and seated[last] < following:
         seats = number((stock.max_cars or CARS_IN_TRAIN) * stock.capacity)

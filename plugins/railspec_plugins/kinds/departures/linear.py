@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 import numpy as np
 
 from railspec.forms import Floats, Ints, LinearBuilder, LinearForm, ties, to_linear
-from railspec_plugins.kinds.departures.costs import PEAKS, Sum, in_use, peak
+from railspec_plugins.kinds.departures.costs import PEAKS, Sum, in_use, most_in_use
 from railspec_plugins.kinds.departures.grid import Grid
 from railspec_plugins.kinds.departures.timing import Timing
 
@@ -36,7 +36,7 @@ def _promising(timing: Timing, start: Ints | None) -> Ints:
         goal = timing.goals[0]
         known = goal.value(grid, start) - goal.constant
         least = _least_through(grid, goal.arcs)
-        if trains := grid.service.trains:
+        if trains := grid.settings.trains:
             # Any toll on each train, refunded for the most there may be, gives a bound. It is tightest
             # at the price that makes so many trains best, which for Newell is a train's share of the wait.
             toll = abs(known) / len(start)
@@ -87,7 +87,7 @@ class _Model:
         for name, taken in self._taken.items():
             values[np.array(taken)[grid.heads[path]]] = in_use(grid, name)[path]
         for name, variable in self._peaks.items():
-            values[variable] = peak(grid, name, path)
+            values[variable] = most_in_use(grid, name, path)
         return values
 
     def _count(self, name: str) -> list[int]:

@@ -10,7 +10,7 @@ from railspec.forms import Ints
 from railspec.ir import Timetable
 from railspec.plugin import Declined, Draft, Fidelity, Hold, Model, Problem
 from railspec_plugins.kinds.departures.costs import NAMES, PEAKS, SORTS, is_peak
-from railspec_plugins.kinds.departures.grid import Grid, Service, lay_grid
+from railspec_plugins.kinds.departures.grid import Grid, GridSettings, lay_grid
 from railspec_plugins.kinds.departures.linear import lower_with_peaks
 from railspec_plugins.kinds.departures.pattern import Pattern
 from railspec_plugins.kinds.departures.settings import Settings, choose_course
@@ -38,7 +38,7 @@ def lay_out(problem: Problem[Settings]) -> Layout:
     blank = evolve(problem.blank, demand=riders.demand)
     round_loop = line.names[stops[0]] == line.names[stops[-1]]
     pattern = Pattern.along(line, stops, settings.returns or ("none" if round_loop else "empty"), blank)
-    service = Service(
+    asked = GridSettings(
         step=settings.step,
         span=problem.plan.span_of("step"),
         trains=settings.trains,
@@ -46,7 +46,7 @@ def lay_out(problem: Problem[Settings]) -> Layout:
         idle_trains=any(term.weight < 0 for cost in problem.costs for term in cost.terms),
         waits_for_cars=any(map(problem.uses, PEAKS)),
     )
-    grid = lay_grid(pattern, riders.demand.flows, blank.stock, blank.network, service)
+    grid = lay_grid(pattern, riders.demand.flows, blank.stock, blank.network, asked)
     return Layout(grid, blank, riders.notes)
 
 

@@ -37,7 +37,7 @@ def _train_cost(problem: Problem[Settings], grid: Grid) -> float:
 
 def _trains_allowed(timing: Timing) -> tuple[int, int]:
     """The fewest and the most trains, by the `trains` setting and by the bounds that count trains."""
-    least, most = timing.grid.service.trains or (1, len(timing.grid.queue.slots))
+    least, most = timing.grid.settings.trains or (1, len(timing.grid.queue.slots))
     for _, total, upper in timing.bounds:
         if not total.peaks and np.ptp(total.arcs) == 0 and (each := total.arcs[0]):
             if each > 0:

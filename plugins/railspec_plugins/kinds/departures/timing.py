@@ -69,7 +69,9 @@ class Timing:
     def stages(self) -> StageForm:
         """The problem without its peaks, and without the bounds that name one."""
         grid = self.grid
-        costs = np.array([goal.along_path(grid) for goal in self.goals]).reshape(-1, len(grid.tails))
+        costs = np.array([goal.along_path(grid) for goal in self.goals]).reshape(
+            len(self.goals), len(grid.tails)
+        )
         rows = (
             SideRow(name, grid.padded(total.along_path(grid)), upper)
             for name, total, upper in self.bounds
@@ -108,7 +110,7 @@ class Timing:
 
         def will_do(trains: int) -> bool:
             fewest, most = self.grid.only(self._spaced(trains, cars)).trains_to_go()
-            allowed = self.grid.service.trains or Range(1, len(most))
+            allowed = self.grid.settings.trains or Range(1, len(most))
             return bool(fewest[0] <= allowed.last and most[0] >= allowed.first)
 
         return bisect_left(range(self.grid.round_trip + 1), True, lo=1, key=will_do)

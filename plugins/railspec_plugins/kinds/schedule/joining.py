@@ -18,8 +18,8 @@ from railspec.ir import Flow, Train
 from railspec.planning import path_trains
 from railspec.plugin import Draft, Hold, NoSolution, Problem
 from railspec.units import MINUTE, duration, number, plural
-from railspec_plugins.kinds.departures.costs import Sum, peak
-from railspec_plugins.kinds.departures.grid import Grid, Service, lay_grid
+from railspec_plugins.kinds.departures.costs import Sum, most_in_use
+from railspec_plugins.kinds.departures.grid import Grid, GridSettings, lay_grid
 from railspec_plugins.kinds.departures.linear import lower_with_peaks
 from railspec_plugins.kinds.departures.timing import Bound, Solve, Timing
 from railspec_plugins.kinds.schedule.traffic import Traffic
@@ -84,7 +84,7 @@ class Joiner:
         path = self._best_path(timing, zone, partial(self._problem.services.solve, budget=budget))
         trains = [evolve(train, service=label) for train in timing.grid.trains(path, f"{label}-")]
         trains, holds = traffic.place(trains)
-        notes = _notes(zone, label, trains, peak(timing.grid, "crews", path), crowded)
+        notes = _notes(zone, label, trains, most_in_use(timing.grid, "crews", path), crowded)
         return Timed((*inner.trains, *trains), (*inner.holds, *holds), (*inner.notes, *notes))
 
     def _best_path(self, timing: Timing, zone: Zone, solve: Solve) -> Ints:
@@ -97,14 +97,14 @@ class Joiner:
 
     def _grid(self, zone: Zone) -> Grid:
         settings, blank = self._peak.settings, self._peak.blank
-        service = Service(
+        asked = GridSettings(
             step=settings.step,
             span=self._problem.plan.span_of("step"),
             max_interval=settings.max_interval,
             interval_setting="frequency",
             waits_for_cars=True,
         )
-        return lay_grid(zone.pattern, zone.flows or [self._nobody(zone)], blank.stock, blank.network, service)
+        return lay_grid(zone.pattern, zone.flows or [self._nobody(zone)], blank.stock, blank.network, asked)
 
     def _nobody(self, zone: Zone) -> Flow:
         """A flow with no passengers, which makes a zone that has none keep its frequency through the peak."""
@@ -129,7 +129,7 @@ def _within(timing: Timing, best: Ints, name: str, needed: int, solve: Solve) ->
         bound = Bound(name, Sum(np.zeros(len(timing.grid.tails)), 0, {name: 1}), most)
         return evolve(timing, bounds=(*timing.bounds, bound))
 
-    enough = peak(timing.grid, name, best)
+    enough = most_in_use(timing.grid, name, best)
     for bounded in map(capped, range(needed, enough)):
         form, path = lower_with_peaks(bounded, bounded.spaced_paths(solve))
         found = solve(form).values
