@@ -104,7 +104,8 @@ class CycleTrains:
 def cycles_draft(blank: Timetable, chosen: Sequence[tuple[CycleTrains, Sequence[Load]]]) -> Draft:
     """The draft in which each cycle runs its loads in the order given, with the cycles' flows as its demand.
 
-    A cycle's only train has its name, `C1`, and several are `C1a`, `C1b` and so on.
+    A cycle's only train has its name, `C1`, and several are `C1a`, `C1b` and so on. After a letter
+    there is a hyphen: `Evening-a`.
     """
     trains: list[Train] = []
     cycles = [maker.cycle for maker, _ in chosen]
@@ -129,9 +130,10 @@ def cycles_demand(cycles: Sequence[Cycle]) -> Demand | None:
 
 def free_names(cycle: str, alone: bool, taken: set[str]) -> Iterator[str]:
     """Names for a cycle's trains. Each is added to `taken` as it is given out, with that of its return."""
+    joint = "-" if cycle[-1:].isalpha() else ""
     for length in count(0 if alone else 1):
         for letters in product(_LETTERS, repeat=length):
-            name = cycle + "".join(letters)
+            name = cycle + joint + "".join(letters) if letters else cycle
             if taken.isdisjoint((name, f"{name}r")):
                 taken.update((name, f"{name}r"))
                 yield name

@@ -186,34 +186,36 @@ line Main {
 def test_the_longest_train_leaves_first_and_only_picks_up_nearer_in():
     cycle = "cycle X { departs 17:00; City -> B 250; City -> C 90; City -> D 150; A -> D 100 }"
     result = solve(f"{LINE}{cycle}\nplan P: cutbacks {{ trains 3 }}")["P"]
-    # Xa's stop at A would cost the others their headway, so each starts a minute later than planned.
+    # X-a's stop at A would cost the others their headway, so each starts a minute later than planned.
     assert [(t.name, t.destination, clock(t.departure), t.cars) for t in result.trains if not t.empty] == [
-        ("Xa", "D", "17:00", 3),
-        ("Xb", "C", "17:03", 1),
-        ("Xc", "B", "17:05", 3),
+        ("X-a", "D", "17:00", 3),
+        ("X-b", "C", "17:03", 1),
+        ("X-c", "B", "17:05", 3),
     ]
-    stops = [(call.station, call.set_down) for call in result.timetable.by_name["Xa"].calls[1:] if call.stops]
+    stops = [
+        (call.station, call.set_down) for call in result.timetable.by_name["X-a"].calls[1:] if call.stops
+    ]
     assert stops == [("A", False), ("D", True)]
 
 
 def test_in_the_morning_the_empty_run_goes_first_and_the_longest_train_arrives_last():
     cycle = "cycle X { arrives 08:00; B -> City 250; D -> City 150; D -> A 50 }"
     trains = solve(f"{LINE}{cycle}\nplan P: cutbacks {{ trains 2 }}")["P"].timetable.by_name
-    assert (trains["Xa"].origin, clock(trains["Xa"].arrival), clock(trains["Xb"].arrival)) == (
+    assert (trains["X-a"].origin, clock(trains["X-a"].arrival), clock(trains["X-b"].arrival)) == (
         "D",
         "08:00",
         "07:58",
     )
-    assert trains["Xar"].empty and trains["Xar"].ready == trains["Xa"].departure
-    assert [call.station for call in trains["Xa"].calls if not call.pick_up] == ["A"]
+    assert trains["X-ar"].empty and trains["X-ar"].ready == trains["X-a"].departure
+    assert [call.station for call in trains["X-a"].calls if not call.pick_up] == ["A"]
 
 
 def test_names_stay_unique():
     cycles = [
         f"cycle {name} {{ departs 1{hour}:00; City -> B 250; City -> D 250 }}"
-        for hour, name in enumerate(["X", "Xa"])
+        for hour, name in enumerate(["X1", "X1a"])
     ]
-    cycles += ["cycle Xb { departs 15:00; cars 1 }", "cycle Xbr { departs 16:00; cars 1; to B }"]
+    cycles += ["cycle X1b { departs 15:00; cars 1 }", "cycle X1br { departs 16:00; cars 1; to B }"]
     result = solve("\n".join([LINE, *cycles, "plan P: cutbacks { }"]))["P"]
     assert len(result.timetable.by_name) == len(result.trains) == 12
 

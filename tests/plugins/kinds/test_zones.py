@@ -147,8 +147,8 @@ def test_the_section_has_each_train_and_the_time_that_it_loses():
     blocks = list(Zones().section(result, None))
     (table,), (chart,) = ([block for block in blocks if isinstance(block, sort)] for sort in (Table, Chart))
     assert table.rows == [
-        ["Eveninga", "17:15", "S4, S5", 5, 500, 300],
-        ["Eveningb", "17:17", "S1 to S3", 7, 700, 600],
+        ["Evening-a", "17:15", "S4, S5", 5, 500, 300],
+        ["Evening-b", "17:17", "S1 to S3", 7, 700, 600],
     ]
     assert chart.series[0].points == [(0, 0), (1, 0), (2, 0), (3, 0), (4, 0), (4, 2), (5, 2)]
     assert chart.series[1].dots == [(0, 2), (1, 2), (2, 4), (3, 6)]

@@ -27,7 +27,7 @@ _OPTIONS = {
     "gapRel": 0,
     # Rows over a whole peak give long cuts, and it takes longer to keep thousands of them than they save.
     "mip_pool_soft_limit": 10,
-    # These seldom find anything in a choice among groups, and cannot be interrupted.
+    # On choices among groups, these two heuristics also cost more than they save.
     "mip_find_analytic_centre": False,
     "mip_heuristic_run_root_reduced_cost": False,
 }

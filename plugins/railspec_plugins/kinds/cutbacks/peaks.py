@@ -6,7 +6,8 @@ The fleet is the sum of those peaks over the stations, since cars are added only
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import accumulate
+from operator import add
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ from railspec_plugins.kinds.cutbacks.usage import Pool, Usage
 
 # Past this many weights, each row builds on the one before instead of repeating it.
 _MOST_WEIGHTS = 200_000
+_Terms = list[tuple[int, int]]
 
 
 class Offer(NamedTuple):
@@ -50,23 +52,13 @@ class Peak:
     ) -> int:
         """Add the peak's rows over each offer's variables, and give its own. New variables join `hint`."""
         name = "_".join(filter(None, self.pool))
-        base, entries = self._entries(offers)
-        places, variables, changes = entries
-        chosen = np.isin(variables, [variable for variable, value in hint.items() if value])
-        out = (
-            (base + np.bincount(places[chosen], changes[chosen], len(base)).astype(np.int64))
-            .cumsum()
-            .tolist()
-        )
-        starts = np.searchsorted(places, np.arange(len(base) + 1)).tolist()
-        steps = [
-            list(zip(variables[a:b].tolist(), changes[a:b].tolist(), strict=True))
-            for a, b in pairwise(starts)
-        ]
+        base, steps = self._steps(offers)
+        hinted = (sum(change * hint[variable] for variable, change in step) for step in steps)
+        out = list(accumulate(map(add, base, hinted)))
         labels = [f"{name}_at_{clock(moment).replace(':', '')}" for moment in self.moments.tolist()]
-        rows = _repeated(steps, base.cumsum().tolist())
+        rows = _repeated(steps, list(accumulate(base)))
         if rows is None:
-            rows = _running(builder, labels, steps, base.tolist())
+            rows = _running(builder, labels, steps, base)
             hint.update((terms[0][0], value) for (terms, _), value in zip(rows, out, strict=True))
         peak = builder.variable(name, self.least, self._most)
         hint[peak] = max([self.least, *out])
@@ -87,25 +79,21 @@ class Peak:
         np.add.at(changes, (indices, np.searchsorted(self.moments, times)), amounts)
         return changes[:, :-1]
 
-    def _entries(self, offers: Sequence[tuple[Sequence[int], Offer]]) -> tuple[Ints, Ints]:
-        """The change at each moment with all first choices; and the moment, variable and size of each other.
+    def _steps(self, offers: Sequence[tuple[Sequence[int], Offer]]) -> tuple[list[int], list[_Terms]]:
+        """The change at each moment if every cycle takes its first choice, and what other choices add to it.
 
         The splits of a cycle have most of their draws in common, so their differences make far shorter rows.
         """
         base = np.zeros(len(self.moments), np.int64)
-        found = []
+        steps: list[_Terms] = [[] for _ in self.moments]
         for variables, offer in offers:
             changes = self._changes(offer)
             if offer.exclusive:
                 base += changes[0]
                 changes = changes - changes[0]
-            indices, places = np.nonzero(changes)
-            found.append((places, np.asarray(variables)[indices], changes[indices, places]))
-        entries = np.hstack(found)
-        return base, entries[:, np.argsort(entries[0], kind="stable")]
-
-
-_Terms = list[tuple[int, int]]
+            for index, place in np.argwhere(changes).tolist():
+                steps[place].append((variables[index], int(changes[index, place])))
+        return base.tolist(), steps
 
 
 def _repeated(steps: list[_Terms], constants: list[int]) -> list[tuple[_Terms, int]] | None:
