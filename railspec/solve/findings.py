@@ -14,7 +14,7 @@ from railspec.verify import Breach
 _REMEDIES = {
     "conflict": "the report lists every conflict; an improve plan clears them",
     "no-turnback": "mark the station turnback if trains can turn there",
-    "overload": "allow longer trains, or run more",
+    "overload": "passengers take their quickest train, full or not; see the loads in the report",
     "too-fast": "check the train's times against the line's speed and run times",
     "train-length": "change its cars, or the stock's",
 }
