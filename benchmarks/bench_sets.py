@@ -18,6 +18,7 @@ from harness import HEADER, measure, published, row
 import railspec
 from railspec.ir import Train
 from railspec.planning import link_trains
+from railspec.registry import Plugins
 from railspec.solve.posing import Job
 from railspec.solve.routes import choose_route
 from railspec.solve.runs import Options, Run
@@ -74,8 +75,7 @@ def load(text: str) -> railspec.Program:
 
 
 def pose(text: str) -> Job:
-    program = load(text)
-    return Run(program.spec, program.plugins, Options()).job("Sets")
+    return Run(load(text).spec, Plugins(), Options()).job("Sets")
 
 
 def link(job: Job) -> int:

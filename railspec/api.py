@@ -9,7 +9,6 @@ from pathlib import Path
 from railspec.check import Compilation, Recipe, compile_spec
 from railspec.diagnostics import Diagnostic, SpecError
 from railspec.ir import Spec
-from railspec.registry import Plugins
 from railspec.result import Result
 
 
@@ -28,10 +27,6 @@ class Program:
     @property
     def spec(self) -> Spec:
         return self._compilation.spec
-
-    @property
-    def plugins(self) -> Plugins:
-        return self._compilation.plugins
 
     @property
     def warnings(self) -> tuple[Diagnostic, ...]:

@@ -34,7 +34,7 @@ class Provider:
 
 
 @define
-class Group(Generic[T]):
+class PluginGroup(Generic[T]):
     """The plugins of one sort. `noun` is what messages call one, and `types` what one must be."""
 
     name: str
@@ -88,16 +88,18 @@ class Group(Generic[T]):
 class Plugins:
     """All that is installed, and what has been added from files."""
 
-    objectives: Group[Objective] = field(factory=lambda: Group("objectives", "objective", (Objective,)))
-    backends: Group[Backend] = field(factory=lambda: Group("backends", "back-end", (Backend,)))
-    kinds: Group[Kind[Any]] = field(factory=lambda: Group("kinds", "kind", (Kind,)))
-    readers: Group[TimetableReader[Any] | DemandReader[Any]] = field(
-        factory=lambda: Group("readers", "reader", (TimetableReader, DemandReader))
+    objectives: PluginGroup[Objective] = field(
+        factory=lambda: PluginGroup("objectives", "objective", (Objective,))
     )
-    emitters: Group[Emitter] = field(factory=lambda: Group("emitters", "format", (Emitter,)))
+    backends: PluginGroup[Backend] = field(factory=lambda: PluginGroup("backends", "back-end", (Backend,)))
+    kinds: PluginGroup[Kind[Any]] = field(factory=lambda: PluginGroup("kinds", "kind", (Kind,)))
+    readers: PluginGroup[TimetableReader[Any] | DemandReader[Any]] = field(
+        factory=lambda: PluginGroup("readers", "reader", (TimetableReader, DemandReader))
+    )
+    emitters: PluginGroup[Emitter] = field(factory=lambda: PluginGroup("emitters", "format", (Emitter,)))
 
     @property
-    def groups(self) -> tuple[Group[Any], ...]:
+    def groups(self) -> tuple[PluginGroup[Any], ...]:
         return self.kinds, self.backends, self.objectives, self.readers, self.emitters
 
     def add_files(self, files: Iterable[Path], diagnostics: Diagnostics) -> None:

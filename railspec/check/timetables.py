@@ -13,7 +13,7 @@ from railspec.check.scope import Scope
 from railspec.check.trains import check_repeat, check_service, check_train, is_repeat
 from railspec.check.vocabulary import CarriageSettings, TimetableSettings
 from railspec.diagnostics import Span, SpecError, error
-from railspec.feeds import place_on_lines
+from railspec.feeds.placing import place_on_lines
 from railspec.ir import GivenTimetable, Timetable, Train, Walk
 from railspec.plugin import TimetableReader
 from railspec.registry import blaming

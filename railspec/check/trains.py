@@ -12,7 +12,7 @@ from railspec.check.series import series_times, timed_name
 from railspec.check.values import Arguments, read_value
 from railspec.check.vocabulary import CallSettings, RepeatSettings, ServiceSettings, TrainSettings
 from railspec.diagnostics import Span, SpecError, did_you_mean, error
-from railspec.feeds import fit_to_line
+from railspec.feeds.ways import fit_to_line
 from railspec.ir import Call, Line, Timetable, Train
 from railspec.planning import make_train, return_train
 from railspec.settings import CLOCK, NAME, STATION, range_of

@@ -15,7 +15,7 @@ from railspec.cli.watching import solve_watched
 from railspec.diagnostics import COMMAND_LINE, Diagnostics, Span, SpecError, error
 from railspec.files import safe_name, write_files
 from railspec.plugin import Emitter
-from railspec.report import Document, make_document
+from railspec.report.document import Document, make_document
 from railspec.report.emitting import emit
 from railspec.result import Result
 

@@ -14,7 +14,7 @@ from railspec.cli.options import add_solve_options, recipe_of
 from railspec.cli.output import exit_code, show
 from railspec.cli.watching import watched
 from railspec.diagnostics import Diagnostic, SpecError, printable
-from railspec.diff.changes import Change
+from railspec.diff.changes import Difference
 from railspec.diff.results import result_changes
 from railspec.diff.revisions import version_of
 from railspec.diff.specs import spec_changes
@@ -64,7 +64,7 @@ def _solved(
     return compilation, {**solved.results, **solved.unsolved}
 
 
-def _text(changes: Sequence[Change]) -> Iterator[str]:
+def _text(changes: Sequence[Difference]) -> Iterator[str]:
     for change in changes:
         yield f"\n{printable(change.heading)}"
         yield from columns(change.table, right=(1, 2)) if change.table else ()
@@ -72,7 +72,7 @@ def _text(changes: Sequence[Change]) -> Iterator[str]:
             yield from wrapped(sentence, "  - ")
 
 
-def _markdown(changes: Sequence[Change]) -> Iterator[str]:
+def _markdown(changes: Sequence[Difference]) -> Iterator[str]:
     for change in changes:
         yield f"\n### {_escaped(change.heading)}"
         if change.table:

@@ -13,7 +13,8 @@ from railspec.cli.options import add_plan_options, compile_usable
 from railspec.cli.output import exit_code, show
 from railspec.diagnostics import COMMAND_LINE, Diagnostics, SpecError, error, printable
 from railspec.files import safe_name, write_files
-from railspec.forms import Form, to_linear, write_lp
+from railspec.forms import Form, to_linear
+from railspec.forms.lp_text import write_lp
 from railspec.ir import Plan
 from railspec.plugin import Declined, Fidelity, Model, NoSolution
 from railspec.plugin.kind import POLICY

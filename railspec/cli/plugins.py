@@ -13,7 +13,7 @@ from railspec.diagnostics import COMMAND_LINE, Diagnostics, Span, SpecError, did
 from railspec.objectives import Objective
 from railspec.plugin import Backend, DemandReader, Kind, TimetableReader
 from railspec.reference import help_of, signature_of, summary_of
-from railspec.registry import Group, Plugins
+from railspec.registry import PluginGroup, Plugins
 from railspec.settings import declared_settings
 
 _SORTS = {
@@ -49,7 +49,7 @@ def run(arguments: argparse.Namespace) -> int:
     return exit_code(diagnostics)
 
 
-def _entry(group: Group[Any], name: str, *, in_full: bool) -> Iterator[str]:
+def _entry(group: PluginGroup[Any], name: str, *, in_full: bool) -> Iterator[str]:
     providers = group.providers()[name]
     origins = " and ".join(provider.distribution() or provider.origin for provider in providers)
     try:

@@ -11,7 +11,7 @@ _MOST_LISTED = 20
 
 
 @frozen
-class Change:
+class Difference:
     """What differs under one heading: sentences, and a table whose first row is its head."""
 
     heading: str

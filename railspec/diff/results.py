@@ -4,14 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 
-from railspec.diff.changes import Change, Properties, differences
+from railspec.diff.changes import Difference, Properties, differences
 from railspec.ir import Train
 from railspec.report.glossary import Glossary, percent_change, same, signed
 from railspec.result import Result
 from railspec.units import clock, number
 
 
-def result_changes(old: Mapping[str, Result], new: Mapping[str, Result], glossary: Glossary) -> list[Change]:
+def result_changes(
+    old: Mapping[str, Result], new: Mapping[str, Result], glossary: Glossary
+) -> list[Difference]:
     changes = []
     for name in {**new, **old}:
         before, after = old.get(name), new.get(name)
@@ -23,7 +25,7 @@ def result_changes(old: Mapping[str, Result], new: Mapping[str, Result], glossar
         )
         if figures or trains:
             table = [["figure", "old", "new", "change"], *figures] if figures else []
-            changes.append(Change(f"Result {name}", trains, table))
+            changes.append(Difference(f"Result {name}", trains, table))
     return changes
 
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from railspec.check import Compilation
-from railspec.diff.changes import Change, Properties, differences
+from railspec.diff.changes import Difference, Properties, differences
 from railspec.ir import Flow, Plan, Spec, Station
 from railspec.reference import written
 from railspec.settings import DURATION, declared_settings
@@ -16,7 +16,7 @@ from railspec.units import UNITS, clock, duration, number
 Things = Iterator[tuple[str, Properties]]
 
 
-def spec_changes(old: Compilation, new: Compilation) -> list[Change]:
+def spec_changes(old: Compilation, new: Compilation) -> list[Difference]:
     parts: dict[str, Callable[[Spec], Things]] = {
         "Network": lambda spec: _network(spec, new.spec.distance_unit),
         "Stock": _stock,
@@ -25,7 +25,7 @@ def spec_changes(old: Compilation, new: Compilation) -> list[Change]:
         "Timetables and plans": _plans,
     }
     changes = (
-        Change(name, differences(dict(of(old.spec)), dict(of(new.spec)))) for name, of in parts.items()
+        Difference(name, differences(dict(of(old.spec)), dict(of(new.spec)))) for name, of in parts.items()
     )
     return [change for change in changes if change.sentences]
 

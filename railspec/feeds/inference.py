@@ -16,19 +16,13 @@ from railspec.feeds.ways import Pattern, Stations, pattern_of
 from railspec.ir import Line, Network, Place, Station, Timetable, Train
 
 
-def infer_network(timetable: Timetable) -> Network:
-    """Lines for all the timetable's trains, whatever lines it has, with run and stop times fitted to them.
-
-    Expresses and short trains fold into their line, and branches are lines with a common trunk. Turnbacks
-    are where trains start, end or reverse. Turn and transfer times are the timetable's. No headway is set.
-    """
-    return _infer(timetable, timetable.trains, Network())
-
-
 def with_inferred_lines(timetable: Timetable) -> Timetable:
     """The timetable with inferred lines added for the trains that are on none, and those trains placed.
 
-    Their names, stops, times and rosters stay as they are. They gain the stations that they pass. One
+    Expresses and short trains fold into their line, and branches are lines with a common trunk. Turnbacks
+    are where trains start, end or reverse. Run and stop times are fitted to the trains. No headway is set.
+
+    The trains' names, stops, times and rosters stay as they are. They gain the stations that they pass. One
     that reverses onto another branch, or runs a stem and a loop, follows the track but is on no one line.
     """
     declared = timetable.network

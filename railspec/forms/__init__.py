@@ -4,9 +4,7 @@ from railspec.forms.base import Budget, Floats, Form, Ints, SideRow, Solution, b
 from railspec.forms.linear import Group, LinearBuilder, LinearForm
 from railspec.forms.linearising import to_linear
 from railspec.forms.links import LinkForm
-from railspec.forms.lp_text import write_lp
 from railspec.forms.moves import Leg, MoveForm, Score, Walker
-from railspec.forms.neighbourhoods import to_moves
 from railspec.forms.paths import Paths
 from railspec.forms.stages import StageForm
 from railspec.forms.tree import Branches, SolutionTree
@@ -34,6 +32,4 @@ __all__ = [
     "close",
     "ties",
     "to_linear",
-    "to_moves",
-    "write_lp",
 ]

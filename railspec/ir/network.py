@@ -6,15 +6,12 @@ import math
 from collections.abc import Mapping
 from functools import cached_property
 from itertools import pairwise
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from attrs import field, frozen
 
 from railspec.diagnostics import Span
 from railspec.units import MINUTE
-
-if TYPE_CHECKING:
-    import networkx as nx
 
 STOP_TIME = 1 * MINUTE
 TURN_TIME = 5 * MINUTE
@@ -126,16 +123,6 @@ class Network:
                     section = _merge(shared, section)
                 sections[near.name, far.name] = sections[far.name, near.name] = section
         return sections
-
-    @cached_property
-    def graph(self) -> nx.Graph[str]:
-        """The track as a graph of station names, whose edges have `km` and `run`."""
-        import networkx as nx
-
-        graph: nx.Graph[str] = nx.Graph()
-        for (near, far), section in self.sections.items():
-            graph.add_edge(near, far, km=section.km, run=section.run)
-        return graph
 
     @property
     def has_headways(self) -> bool:

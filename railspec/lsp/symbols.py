@@ -14,7 +14,7 @@ from railspec.diagnostics import COMMAND_LINE, Span, SpecError
 from railspec.lsp.cursor import Cursor, unquoted
 from railspec.plugin.kind import POLICY
 from railspec.reference import help_of, signature_of, summary_of
-from railspec.registry import Group
+from railspec.registry import PluginGroup
 from railspec.settings import Setting, ValueType, declared_settings
 from railspec.syntax.errors import USAGE
 from railspec.syntax.printing import head_of, one_line
@@ -89,7 +89,7 @@ class Symbols:
     def _plugin(self, cursor: Cursor) -> Any:
         """The kind or reader of the innermost block, if it has one that loads."""
         head, plugins = cursor.heads[-1] if cursor.heads else (), self.compilation.plugins
-        groups: dict[str, Group[Any]] = {":": plugins.kinds, "from": plugins.readers}
+        groups: dict[str, PluginGroup[Any]] = {":": plugins.kinds, "from": plugins.readers}
         with suppress(SpecError):
             if len(head) > 3 and head[2] in groups:
                 return groups[head[2]].load(unquoted(head[3]), COMMAND_LINE)
@@ -148,7 +148,7 @@ def _setting(setting: Setting) -> Symbol:
     return Symbol(setting.keyword, "setting", setting.usage, help_of(setting))
 
 
-def _plugins(group: Group[Any]) -> Iterator[Symbol]:
+def _plugins(group: PluginGroup[Any]) -> Iterator[Symbol]:
     for name in group.names():
         with suppress(SpecError):
             yield Symbol(name, "plugin", f"{group.noun} {name}", summary_of(group.load(name, COMMAND_LINE)))

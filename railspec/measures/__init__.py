@@ -9,15 +9,15 @@ from railspec.measures.figures import Figures
 from railspec.measures.loss import LossTime, measure_loss_time
 from railspec.measures.operating import measure_operations
 from railspec.measures.passengers import PassengerMeasures, TransferWait, measure_passengers
-from railspec.measures.routing import Group, Journey
+from railspec.measures.routing import Journey, PassengerGroup
 
 __all__ = [
     "Change",
     "Comparison",
     "Figures",
-    "Group",
     "Journey",
     "LossTime",
+    "PassengerGroup",
     "PassengerMeasures",
     "Step",
     "Steps",

@@ -13,7 +13,7 @@ from attrs import define, evolve, field, frozen
 from railspec.ir import Demand, Flow, Timetable
 from railspec.measures.figures import hour_by_hour
 from railspec.measures.passengers import in_station_order, measure_passengers
-from railspec.measures.routing import Group
+from railspec.measures.routing import PassengerGroup
 from railspec.units import HOUR, MINUTE
 
 K = TypeVar("K")
@@ -49,7 +49,7 @@ class Change:
     def net_minutes(self) -> float:
         return self.minutes_gained - self.minutes_lost
 
-    def add(self, passengers: float, before: Group, after: Group) -> None:
+    def add(self, passengers: float, before: PassengerGroup, after: PassengerGroup) -> None:
         """Count some passengers who are in one group under the first timetable and one under the second."""
         self.passengers += passengers
         if before.journey and after.journey:
@@ -147,16 +147,18 @@ def compare(before: Timetable, after: Timetable) -> Comparison:
     )
 
 
-def _groups(timetable: Timetable, demand: Demand) -> Iterator[Group]:
+def _groups(timetable: Timetable, demand: Demand) -> Iterator[PassengerGroup]:
     return measure_passengers(
         timetable if timetable.demand is demand else evolve(timetable, demand=demand)
     ).groups()
 
 
-def _overlaps(before: Iterator[Group], after: Iterator[Group]) -> Iterator[tuple[Group, Group]]:
+def _overlaps(
+    before: Iterator[PassengerGroup], after: Iterator[PassengerGroup]
+) -> Iterator[tuple[PassengerGroup, PassengerGroup]]:
     """The pairs of groups that share passengers, from two ways of splitting the same flows."""
 
-    def reach(group: Group) -> int:
+    def reach(group: PassengerGroup) -> int:
         return -group.start if group.flow.arriving else group.end
 
     one, other = next(before, None), next(after, None)
@@ -170,7 +172,7 @@ def _overlaps(before: Iterator[Group], after: Iterator[Group]) -> Iterator[tuple
 
 
 def _count(
-    overlaps: Iterable[tuple[Group, Group]], station_of: Callable[[Flow], str]
+    overlaps: Iterable[tuple[PassengerGroup, PassengerGroup]], station_of: Callable[[Flow], str]
 ) -> dict[tuple[str, int], Change]:
     changes: defaultdict[tuple[str, int], Change] = defaultdict(Change)
     for one, other in overlaps:

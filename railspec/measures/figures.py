@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from attrs import define
 
-from railspec.measures.routing import Group
+from railspec.measures.routing import PassengerGroup
 from railspec.units import HOUR, MINUTE
 
 
@@ -26,7 +26,7 @@ class Figures:
     def served(self) -> float:
         return self.passengers - self.unserved
 
-    def add(self, group: Group) -> None:
+    def add(self, group: PassengerGroup) -> None:
         size, journey = group.passengers, group.journey
         self.passengers += size
         if journey is None:

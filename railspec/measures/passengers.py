@@ -14,7 +14,7 @@ from attrs import field, frozen
 from railspec.ir import Timetable, Train
 from railspec.measures.figures import Figures, hour_by_hour
 from railspec.measures.memory import remembering
-from railspec.measures.routing import Group, Routing, route
+from railspec.measures.routing import PassengerGroup, Routing, route
 from railspec.measures.scan import GROUP_WIDTH, NEVER, unpack
 from railspec.objectives import WaitPart
 from railspec.units import MINUTE
@@ -95,7 +95,7 @@ class PassengerMeasures:
         figures: defaultdict[tuple[str, int], Figures] = defaultdict(Figures)
         for flow, size, start, end, journey in self.groups():
             for hour, first, last, share in hour_by_hour(start, end):
-                figures[flow.origin, hour].add(Group(flow, size * share, first, last, journey))
+                figures[flow.origin, hour].add(PassengerGroup(flow, size * share, first, last, journey))
         return dict(sorted(figures.items()))
 
     @cached_property
@@ -111,7 +111,7 @@ class PassengerMeasures:
                 waits[call.station] = TransferWait(passengers + size, minutes + seconds / MINUTE)
         return waits
 
-    def groups(self) -> Iterator[Group]:
+    def groups(self) -> Iterator[PassengerGroup]:
         """Every flow that has passengers, split into the groups that travel together."""
         return chain.from_iterable(routing.groups() for routing in self._routings)
 

@@ -44,7 +44,7 @@ class Journey(NamedTuple):
     stops: int
 
 
-class Group(NamedTuple):
+class PassengerGroup(NamedTuple):
     """The part of a flow, from `start` to `end` on the flow's clock, that makes one journey or has none."""
 
     flow: Flow
@@ -73,7 +73,7 @@ class Routing:
     tally: Tally
     listed: Callable[[], Groups]
 
-    def groups(self) -> Iterator[Group]:
+    def groups(self) -> Iterator[PassengerGroup]:
         """Flow by flow, and within a flow from the earliest or, if `arriving`, from the latest."""
         columns, sizes = self.listed()
         for at in range(0, len(columns), _BATCH):
@@ -84,7 +84,7 @@ class Routing:
                 if self.arriving:
                     start, end, departure, arrival = -end, -start, -arrival, -departure
                 journey = None if label == NEVER else Journey(departure, arrival, *rest)
-                yield Group(self.flows[flow], size, start, end, journey)
+                yield PassengerGroup(self.flows[flow], size, start, end, journey)
 
 
 class _Side(NamedTuple):

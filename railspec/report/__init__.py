@@ -12,7 +12,7 @@ from railspec.report.blocks import (
     Stretch,
     Table,
 )
-from railspec.report.document import Document, make_document
+from railspec.report.document import Document
 from railspec.report.drawing import ROOMS
 from railspec.report.pens import PENS
 
@@ -30,5 +30,4 @@ __all__ = [
     "SpanChart",
     "Stretch",
     "Table",
-    "make_document",
 ]

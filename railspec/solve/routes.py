@@ -7,7 +7,8 @@ from collections.abc import Iterator
 from attrs import evolve, frozen
 
 from railspec.diagnostics import SpecError, error
-from railspec.forms import Ints, Score, to_moves
+from railspec.forms import Ints, Score
+from railspec.forms.neighbourhoods import to_moves
 from railspec.plugin import Declined, Fidelity, Model, NoSolution
 from railspec.solve.choosing import Offer, Refusal
 from railspec.solve.finishing import score

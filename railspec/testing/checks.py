@@ -13,7 +13,7 @@ from railspec.ir import Term
 from railspec.objectives import Objective
 from railspec.plugin import CostTerm, DemandReader, Emitter, Kind, TimetableReader
 from railspec.reference import summary_of
-from railspec.report import make_document
+from railspec.report.document import make_document
 from railspec.report.emitting import emit
 from railspec.results_json import results_json
 from railspec.settings import declared_settings

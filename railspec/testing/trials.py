@@ -11,7 +11,7 @@ from attrs import frozen
 
 from railspec.check import Compilation, Recipe, compile_spec
 from railspec.diagnostics import Span, SpecError
-from railspec.registry import Group, Plugins
+from railspec.registry import PluginGroup, Plugins
 from railspec.result import Result
 from railspec.solve import Options, solve_spec
 
@@ -72,7 +72,7 @@ class Trial:
     @classmethod
     def of(cls, plugin: object, group_name: str, name: str = "candidate") -> Trial:
         plugins = Plugins()
-        group: Group[Any] = getattr(plugins, group_name)
+        group: PluginGroup[Any] = getattr(plugins, group_name)
         if isinstance(plugin, str):
             name = plugin
         else:

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from railspec.feeds import infer_network, with_inferred_lines
+from railspec.feeds import with_inferred_lines
 from railspec.ir import Call, Line, Location, Network, Station, Timetable, Train
 from railspec.planning import make_train
 from tests.feeds.examples import PUBLISHED, read_feed, stops_of
@@ -14,6 +14,10 @@ from tests.feeds.examples import PUBLISHED, read_feed, stops_of
 # Kilometres east and north. A to E is straight, X and Y branch off at C, and A, B, P and Q make a ring.
 MAP = {"A": (0, 0), "B": (4, 0), "C": (8, 0), "D": (12, 0), "E": (16, 0)}
 MAP |= {"X": (9, 4), "Y": (10, 8), "P": (4, -4), "Q": (0, -4), "M": (2, 1)}
+
+
+def infer_network(timetable):
+    return with_inferred_lines(timetable).network
 
 
 def timetable_of(*runs):

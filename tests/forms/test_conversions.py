@@ -6,7 +6,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from railspec.forms import LinearBuilder, Score, to_linear, to_moves, write_lp
+from railspec.forms import LinearBuilder, Score, to_linear
+from railspec.forms.lp_text import write_lp
+from railspec.forms.neighbourhoods import to_moves
 from tests.forms.examples import optimum, random_linear, random_links, random_stages, skip_stop, solutions
 
 SEEDS = st.integers(0, 2**32)

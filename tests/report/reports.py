@@ -6,7 +6,8 @@ from textwrap import dedent
 
 import railspec
 from railspec.diagnostics import Diagnostics
-from railspec.report import make_document
+from railspec.registry import Plugins
+from railspec.report.document import make_document
 
 KING = "<b>King</b> & Co_1 #2 50%"
 ODD_NAMES = f"""
@@ -29,18 +30,18 @@ report R {{ title "{KING}"; compare "</title><i>", "+2 \\\\relax" }}
 """An invented railway whose names mean something in HTML, in LaTeX or in a spreadsheet."""
 
 
-def document(text, files=None, **options):
+def document(text, files=None):
     """The document of the spec's first report. `files` are written beside it, and gone afterwards."""
     with tempfile.TemporaryDirectory() as folder:
         for name, content in {"test.rail": text, **(files or {})}.items():
             Path(folder, name).write_text(dedent(content).lstrip("\n"), encoding="utf-8")
-        return document_of(Path(folder, "test.rail"), **options)
+        return document_of(Path(folder, "test.rail"))
 
 
-def document_of(path, **options):
-    program = railspec.load(path, **options)
+def document_of(path):
+    program = railspec.load(path)
     report = next(iter(program.spec.reports.values()), None)
-    return make_document(program.spec, program.solve(), report, program.plugins)
+    return make_document(program.spec, program.solve(), report, Plugins())
 
 
 def emitted(made, name, diagnostics=None):

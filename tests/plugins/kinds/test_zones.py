@@ -2,7 +2,7 @@ import pytest
 from attrs import evolve
 
 import railspec
-from railspec.feeds import infer_network
+from railspec.feeds import with_inferred_lines
 from railspec.measures import find_conflicts
 from railspec.report import Chart, Table
 from railspec_plugins.kinds.zones import Zones
@@ -113,7 +113,7 @@ def test_passengers_who_double_back_are_measured_and_not_assumed():
 def test_one_of_caltrains_evening_cycles(published):
     folder = published / "caltrain-2019"
     feed = f'timetable Today from gtfs "{folder}/gtfs" {{ date 2019-02-05 }}'
-    (line,) = infer_network(load(feed).spec.timetables["Today"].timetable).lines.values()
+    (line,) = with_inferred_lines(load(feed).spec.timetables["Today"].timetable).network.lines.values()
     stations = line.stations[:: 1 if line.names[0].startswith("San Francisco") else -1]
     track = ""
     for place, station in enumerate(stations):

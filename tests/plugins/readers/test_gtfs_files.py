@@ -139,7 +139,7 @@ def test_a_method_that_unpacks_without_bound_is_refused(tmp_path):
 )
 def test_each_limit_holds(tmp_path, monkeypatch, limit, value):
     monkeypatch.setattr(limits, limit, value)
-    assert refusal(tmp_path, tables()).code == "feed-too-large"
+    assert refusal(tmp_path, tables()).code == "too-large"
 
 
 @pytest.mark.parametrize(
@@ -152,7 +152,7 @@ def test_each_limit_holds(tmp_path, monkeypatch, limit, value):
     ids=["endless row", "a train a second", "many rows"],
 )
 def test_absurd_tables_are_refused(tmp_path, replaced):
-    assert refusal(tmp_path, tables(**replaced)).code == "feed-too-large"
+    assert refusal(tmp_path, tables(**replaced)).code == "too-large"
 
 
 def test_other_days_stop_times_are_not_kept(tmp_path):

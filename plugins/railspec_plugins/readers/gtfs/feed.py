@@ -59,9 +59,7 @@ class Feed:
 
 def too_large(span: Span, subject: str, limit: int, things: str) -> SpecError:
     message = f"{subject} more than {number(limit)} {things}, which is the limit"
-    return error(
-        "feed-too-large", span, message, "read a part of the feed: name some `routes`, or cut it down"
-    )
+    return error("too-large", span, message, "read a part of the feed: name some `routes`, or cut it down")
 
 
 @contextmanager
@@ -144,4 +142,4 @@ def _check_packing(source: Source[Settings], member: zipfile.ZipInfo) -> None:
             f"{member.filename} unpacks to {number(member.file_size / 2**20)} MB: more than "
             f"{limits.FEED_PACKING_RATIO} times its packed size, which is the limit"
         )
-        raise error("feed-too-large", source.span, message, remedy)
+        raise error("too-large", source.span, message, remedy)

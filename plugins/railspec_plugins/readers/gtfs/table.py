@@ -142,7 +142,7 @@ def _blocks(stream: IO[bytes], file: str, encoding: str | None) -> Iterator[tupl
         end = _end_of_rows(data) if more else len(data)
         if not end and len(data) > limits.FEED_ROW_BYTES:
             message = f"this row is longer than {limits.FEED_ROW_BYTES:,} bytes, which is the limit"
-            raise error("feed-too-large", Span(file, line), message, "check that the file is a GTFS table")
+            raise error("too-large", Span(file, line), message, "check that the file is a GTFS table")
         if end:
             text = _decode(data[:end], file, line, encoding)
             yield line, text if text.endswith("\n") else text + "\n"
