@@ -4,7 +4,6 @@ from railspec.planning.occupancy import Occupancy
 from railspec.planning.pathing import path_trains
 from railspec.planning.rosters import link_trains
 from railspec.planning.track import Track
-from railspec.planning.track import Track
 from railspec.planning.trains import make_train, mirrored, return_train
 
-__all__ = ["Occupancy", "Track", "Track", "link_trains", "make_train", "mirrored", "path_trains", "return_train"]
+__all__ = ["Occupancy", "Track", "link_trains", "make_train", "mirrored", "path_trains", "return_train"]
