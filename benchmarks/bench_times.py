@@ -145,8 +145,8 @@ def connections() -> None:
         """
         ours = measure(solve, text, prepare=load)
         _, _, after, before = ours.answer
-        saved = before["passenger_time"] - after["passenger_time"]
-        note = f"{saved:,.0f} passenger minutes fewer; {after['fleet']} sets, from {before['fleet']}"
+        change = after["passenger_time"] - before["passenger_time"]
+        note = f"{change:+,.0f} passenger minutes; {after['fleet']} sets, from {before['fleet']}"
         row(f"connections, BART's evening, {keyword} by {backend}", ours, note=note)
 
 
