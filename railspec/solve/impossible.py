@@ -7,10 +7,10 @@ from collections.abc import Iterator
 from attrs import evolve
 
 from railspec.diagnostics import Diagnostic, SpecError
-from railspec.forms import Budget, close
+from railspec.forms import Budget, close, exceeds
 from railspec.ir import Requirement
 from railspec.plugin import NoSolution
-from railspec.solve.attempts import Outcome, attempt
+from railspec.solve.attempts import Answer, NoAnswer, attempt
 from railspec.solve.posing import Job
 from railspec.units import duration
 
@@ -19,9 +19,10 @@ NO_SOLUTION = "no-solution"
 _SHARE_FOR_A_REASON = 0.25
 
 
-def explain_failure(job: Job, outcome: Outcome) -> Diagnostic:
+def explain_failure(job: Job, outcome: Answer | NoAnswer) -> Diagnostic:
+    """Why there is no answer, or none but one that breaks a requirement."""
     plan = job.plan
-    if outcome.finished:
+    if isinstance(outcome, Answer):
         limit, value = outcome.finished.broken[0]
         requirement = plan.requirements[job.problem.limits.index(limit)]
         cause = (
@@ -29,7 +30,8 @@ def explain_failure(job: Job, outcome: Outcome) -> Diagnostic:
         )
         message = f"no solution was found for {plan.name!r} that keeps {requirement}"
         return _loosen(requirement, value, f"{message}: the best found {cause} is")
-    if not job.problem.budget.interrupted.is_set():
+    out_of_time, interrupted = job.problem.budget.expired, job.problem.budget.interrupted.is_set()
+    if not interrupted:
         for found in _requirements_at_fault(job, outcome):
             return found
     if outcome.obstacle and (obstacle := outcome.obstacle()):
@@ -39,9 +41,10 @@ def explain_failure(job: Job, outcome: Outcome) -> Diagnostic:
         return Diagnostic(
             NO_SOLUTION, plan.span, message, "allow more trains, longer trains or more turnbacks"
         )
-    message = (
-        f"no solution was found for {plan.name!r} by {outcome.backend} within {duration(plan.time_limit)}"
-    )
+    message = f"no solution was found for {plan.name!r} by {outcome.backend}"
+    if not out_of_time:
+        return Diagnostic(NO_SOLUTION, plan.span, message, "loosen its settings, or try another back-end")
+    message += " before it was interrupted" if interrupted else f" within {duration(plan.time_limit)}"
     return Diagnostic(NO_SOLUTION, plan.span, message, "raise its time_limit, or loosen its settings")
 
 
@@ -51,25 +54,24 @@ def refusal_of(job: Job, failure: NoSolution, *, proven: bool = True) -> Diagnos
     return Diagnostic(NO_SOLUTION, job.plan.span_of(failure.setting), message, failure.remedy)
 
 
-def _requirements_at_fault(job: Job, outcome: Outcome) -> Iterator[Diagnostic]:
+def _requirements_at_fault(job: Job, outcome: NoAnswer) -> Iterator[Diagnostic]:
     """Find the best value of each requirement: first alone, then with those before it."""
     limits, requirements = job.problem.limits, job.plan.requirements
-    trials = [(index, 0) for index in range(len(limits))] + [
-        (index, index) for index in range(1, len(limits))
-    ]
+    alone = [(index, 0) for index in range(len(limits))]
+    with_earlier = [(index, index) for index in range(1, len(limits))]
     seconds = job.plan.time_limit * (1 if outcome.impossible else _SHARE_FOR_A_REASON)
-    for index, kept in trials:
+    for index, kept in alone + with_earlier:
         budget = Budget(seconds, interrupted=job.problem.budget.interrupted)
         try:
             best = attempt(job.asking(goals=(limits[index].cost,), limits=limits[:kept], budget=budget))
         except (SpecError, NoSolution):
             continue
-        if best.finished is None:
+        if isinstance(best, NoAnswer):
             if not kept:
                 return
             continue
         (value,), upper = best.finished.goals, limits[index].upper
-        if value > upper and not close(value, upper):
+        if exceeds(value, upper):
             proven = best.bound and best.bound[0] is not None and close(best.bound[0], value)
             verdict = "cannot hold" if proven or outcome.impossible else "was not met"
             others = f" together with {' and '.join(map(str, requirements[:kept]))}" if kept else ""
@@ -82,7 +84,7 @@ def _requirements_at_fault(job: Job, outcome: Outcome) -> Iterator[Diagnostic]:
 
 
 def _loosen(requirement: Requirement, cost: float, message: str) -> Diagnostic:
-    value = round(-cost if requirement.goal.maximize else cost, 6) + 0.0
+    value = round(requirement.goal.sign * cost, 6) + 0.0
     message = f"{message} {value:.10g} {requirement.goal.unit}".strip()
     return Diagnostic(
         NO_SOLUTION, requirement.span, message, f"loosen it to {evolve(requirement, limit=value)}"
