@@ -19,9 +19,9 @@ import railspec
 from railspec.ir import Train
 from railspec.planning import link_trains
 from railspec.registry import Plugins
+from railspec.solve.approaches import choose_approach
 from railspec.solve.posing import Job
-from railspec.solve.routes import choose_route
-from railspec.solve.runs import Options, Run
+from railspec.solve.solver import Options, SpecSolver
 from railspec.units import HOUR, MINUTE, clock
 
 TRAINS_IN_A_SERVICE = 100
@@ -75,14 +75,14 @@ def load(text: str) -> railspec.Program:
 
 
 def pose(text: str) -> Job:
-    return Run(load(text).spec, Plugins(), Options()).job("Sets")
+    return SpecSolver(load(text).spec, Plugins(), Options()).job("Sets")
 
 
 def link(job: Job) -> int:
-    route = choose_route(job)
-    solution = route.offer.solve(job.problem.budget)
+    approach = choose_approach(job)
+    solution = approach.offer.solve(job.problem.budget)
     assert solution.status == "optimal"
-    return len(route.model.lift(solution.values).timetable.rosters)
+    return len(approach.model.lift(solution.values).timetable.rosters)
 
 
 def solve(program: railspec.Program) -> int:

@@ -9,6 +9,8 @@ from typing import Literal
 
 from attrs import define, field, frozen
 
+from railspec.units import listed
+
 __all__ = [
     "Diagnostic",
     "Diagnostics",
@@ -133,9 +135,7 @@ def did_you_mean(name: str, known: Iterable[str], otherwise: str = "") -> str:
         return f"did you mean {' or '.join(repr(by_folded[near]) for near in nearest)}?"
     if otherwise or not by_folded:
         return otherwise
-    names = list(by_folded.values())
-    more = ", ..." if len(names) > _NAMES_TO_LIST else ""
-    return f"choose from {', '.join(names[:_NAMES_TO_LIST])}{more}"
+    return f"choose from {listed(list(by_folded.values()), _NAMES_TO_LIST, last=', ')}"
 
 
 def printable(text: str) -> str:

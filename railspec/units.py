@@ -1,13 +1,14 @@
-"""Units of measure, and how times and numbers are written.
+"""Units of measure, and how times, numbers and lists are written.
 
 Inside the compiler a time is whole seconds of the service day and a distance is kilometres.
 """
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
-__all__ = ["DAY", "HOUR", "MINUTE", "UNITS", "clock", "duration", "number", "plural"]
+__all__ = ["DAY", "HOUR", "MINUTE", "UNITS", "clock", "duration", "listed", "number", "plural"]
 
 MINUTE = 60
 HOUR = 3600
@@ -58,3 +59,10 @@ def number(value: float) -> str:
 def plural(count: float, noun: str, nouns: str = "") -> str:
     """`1 train`, `2 trains`."""
     return f"{number(count)} {noun if count == 1 else nouns or noun + 's'}"
+
+
+def listed(names: Sequence[str], most: int = 6, last: str = " and ") -> str:
+    """`A, B and C` or, for over `most` names, `A, B and 5 more`."""
+    if len(names) > most:
+        return f"{', '.join(names[: most - 1])} and {len(names) - most + 1} more"
+    return last.join(filter(None, (", ".join(names[:-1]), *names[-1:])))

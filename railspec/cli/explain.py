@@ -19,11 +19,11 @@ from railspec.ir import Plan
 from railspec.plugin import Declined, Fidelity, Model, NoSolution
 from railspec.plugin.kind import POLICY
 from railspec.registry import blaming
+from railspec.solve.approaches import choose_approach
 from railspec.solve.choosing import Offer
 from railspec.solve.impossible import refusal_of
 from railspec.solve.posing import Job
-from railspec.solve.routes import choose_route
-from railspec.solve.runs import Options, Run
+from railspec.solve.solver import Options, SpecSolver
 from railspec.solve.whole import wanted
 
 _PROOFS = {
@@ -75,7 +75,7 @@ def _explain(name: str, compilation: Compilation, options: Options) -> Form | No
     """Print how a plan would be solved, and give the form that would be."""
     plan = compilation.spec.plans[name]
     spec = compilation.at(name, plan.points[0]) if plan.sweeps else compilation.spec
-    job = Run(spec, compilation.plugins, options).job(name)
+    job = SpecSolver(spec, compilation.plugins, options).job(name)
     print(printable(f"{name}: {plan.kind}"), *_asked(job), sep="\n")
     if job.plan.backend == POLICY:
         print(
@@ -84,13 +84,13 @@ def _explain(name: str, compilation: Compilation, options: Options) -> Form | No
         return None
     with blaming(f"the kind {plan.kind!r}", plan.span):
         try:
-            route = choose_route(job)
+            approach = choose_approach(job)
         except NoSolution as failure:
             raise SpecError(refusal_of(job, failure)) from None
-    for model in route.passed_over:
+    for model in approach.passed_over:
         print(*_model(job, model, None), sep="\n")
-    print(*_model(job, route.model, route.offer.backend), sep="\n")
-    return route.model.form
+    print(*_model(job, approach.model, approach.offer.backend), sep="\n")
+    return approach.model.form
 
 
 def _asked(job: Job) -> Iterator[str]:

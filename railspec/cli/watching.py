@@ -37,7 +37,7 @@ class _ProgressLine:
         if index < len(plan.goals):
             goal = plan.goals[index]
             shown = (
-                f"{word} {number(-value if goal.maximize else value)}"
+                f"{word} {number(goal.sign * value)}"
                 for word, value in (("best", best), ("bound", bound))
                 if value is not None and abs(value) < float("inf")
             )

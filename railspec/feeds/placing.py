@@ -12,7 +12,7 @@ from railspec.diagnostics import Diagnostics, Span, did_you_mean
 from railspec.feeds.matching import drop_shared_aliases, match_stations
 from railspec.feeds.ways import Pattern, Step, Way, follow, pattern_of, shortest_path, ways_on_line
 from railspec.ir import Call, Line, Network, Timetable, Train
-from railspec.units import plural
+from railspec.units import listed, plural
 
 _NAMES_TO_LIST = 5
 
@@ -95,9 +95,9 @@ def _warn_of_strays(timetable: Timetable, network: Network, span: Span, diagnost
     trains = sum(
         any(call.station not in network.stations for call in train.calls) for train in timetable.trains
     )
-    listed = ", ".join(map(repr, strays[:_NAMES_TO_LIST])) + (", ..." if len(strays) > _NAMES_TO_LIST else "")
+    names = listed([*map(repr, strays)], _NAMES_TO_LIST, last=", ")
     message = (
-        f"no line has {plural(len(strays), 'station')} of this timetable ({listed}); "
+        f"no line has {plural(len(strays), 'station')} of this timetable ({names}); "
         f"the track there is not checked for {plural(trains, 'train')}"
     )
     remedy = "add each to a line, or give its name as the `alias` of a station; `routes` leaves trains out"

@@ -1,6 +1,6 @@
 """The solver-neutral forms. They know nothing of railways, and always minimise their goals in order."""
 
-from railspec.forms.base import Budget, Floats, Form, Ints, SideRow, Solution, better, close, ties
+from railspec.forms.base import Budget, Floats, Form, Ints, SideRow, Solution, better, close, exceeds, ties
 from railspec.forms.linear import Group, LinearBuilder, LinearForm
 from railspec.forms.linearising import to_linear
 from railspec.forms.links import LinkForm
@@ -30,6 +30,7 @@ __all__ = [
     "Walker",
     "better",
     "close",
+    "exceeds",
     "ties",
     "to_linear",
 ]

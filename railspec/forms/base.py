@@ -22,6 +22,11 @@ def close(first: float, second: float) -> bool:
     return math.isclose(first, second, rel_tol=TOLERANCE / 100, abs_tol=TOLERANCE)
 
 
+def exceeds(value: float, upper: float) -> bool:
+    """Whether a value is above its limit by more than rounding."""
+    return value > upper and not close(value, upper)
+
+
 def ties(values: Floats, least: Floats | float) -> NDArray[np.bool_]:
     """Which of the values are `close` to `least`."""
     slack = np.maximum(TOLERANCE, np.abs(np.where(np.isfinite(least), least, 0)) * (TOLERANCE / 100))
@@ -108,6 +113,6 @@ class Budget:
 def side_row_fault(rows: tuple[SideRow, ...], use: Ints) -> str | None:
     for row in rows:
         total = float(row.weights @ use)
-        if total > row.upper and not close(total, row.upper):
+        if exceeds(total, row.upper):
             return f"{row.name} is {total:g}, above {row.upper:g}"
     return None

@@ -53,6 +53,11 @@ class Goal:
         return f"{'maximize' if self.maximize else 'minimize'} {self.label}"
 
     @property
+    def sign(self) -> int:
+        """What turns its value into one to minimise, and back."""
+        return -1 if self.maximize else 1
+
+    @property
     def label(self) -> str:
         """The sum as a spec would have it."""
         text = ""

@@ -11,7 +11,7 @@ from attrs import field, frozen
 
 from railspec.diagnostics import Diagnostics
 from railspec.ir import Plan, Spec, Timetable
-from railspec.plugin.costs import Cost, Limit
+from railspec.plugin.costs import Cost, CostTerm, Limit
 from railspec.result import Hold, Result
 
 if TYPE_CHECKING:
@@ -134,8 +134,17 @@ class Problem(Generic[S]):
         """The goals, and then the sum in each limit."""
         return (*self.goals, *(limit.cost for limit in self.limits))
 
+    @property
+    def terms(self) -> tuple[CostTerm, ...]:
+        """The terms of all its costs."""
+        return tuple(term for cost in self.costs for term in cost.terms)
+
     def uses(self, name: str) -> bool:
-        return any(term.name == name for cost in self.costs for term in cost.terms)
+        return any(term.name == name for term in self.terms)
+
+    def rewards(self, name: str) -> bool:
+        """Whether more of an objective makes any of its costs less."""
+        return any(cost.weight(name) < 0 for cost in self.costs)
 
     def beyond(self, *names: str, sorts: Collection[str] = ("train",)) -> str | None:
         """Why a form that knows only these objectives and sorts must decline, or None if it need not."""

@@ -13,7 +13,7 @@ from railspec.report.boards import make_boards
 from railspec.report.comparisons import side_by_side
 from railspec.report.diagram import draw_diagram
 from railspec.report.fleet import chart_cars_in_use, chart_rosters, list_rosters
-from railspec.report.glossary import Glossary, counted, line_title, listed
+from railspec.report.glossary import Glossary, counted, line_title
 from railspec.report.layout import Numeral, lay_out
 from railspec.report.loads import chart_loads, greatest_loads, list_fullest
 from railspec.report.patterns import draw_patterns
@@ -22,7 +22,7 @@ from railspec.report.sheets import make_sheets
 from railspec.report.summary import STATUSES, answer_of, facts_of, figures_of, subject_of
 from railspec.report.view import Chapter, Grid, Item, Part, Section
 from railspec.result import Result
-from railspec.units import clock, duration
+from railspec.units import clock, duration, listed
 
 _OPEN_ITEMS = 4
 _OPEN_ROWS = 30

@@ -9,12 +9,12 @@ from collections.abc import Iterator, Sequence
 from railspec.measures import Change, Comparison, Step, compare
 from railspec.measures.comparison import Verdict
 from railspec.report.blocks import Axis, Cell, Chart, Paragraph, Series, Table
-from railspec.report.glossary import Glossary, listed, percent_change, signed
+from railspec.report.glossary import Glossary, percent_change, signed
 from railspec.report.layout import Numeral, lay_out
 from railspec.report.summary import changes_of
 from railspec.report.view import Chapter, Fact, Facts, Item, Part, Section
 from railspec.result import Result
-from railspec.units import HOUR, number, plural
+from railspec.units import HOUR, listed, number, plural
 
 _CHARTED_HOURS = 3
 _MANY_PASSENGERS = 1000

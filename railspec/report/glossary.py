@@ -16,7 +16,7 @@ from railspec.ir.network import NOWHERE
 from railspec.plugin import Metric
 from railspec.registry import Plugins
 from railspec.result import Result
-from railspec.units import UNITS, number, plural
+from railspec.units import UNITS, listed, number, plural
 
 _LABELS = {
     "max_load": "greatest load",
@@ -115,13 +115,6 @@ def counted(trains: Sequence[Train]) -> str:
 
 def capitalised(text: str) -> str:
     return text[:1].upper() + text[1:]
-
-
-def listed(names: Sequence[str], most: int = 6, last: str = " and ") -> str:
-    """`A, B and C`, or `A, B and 5 more`."""
-    if len(names) > most:
-        return f"{', '.join(names[: most - 1])} and {len(names) - most + 1} more"
-    return last.join(filter(None, (", ".join(names[:-1]), *names[-1:])))
 
 
 def same(one: float, other: float) -> bool:

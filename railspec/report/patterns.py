@@ -7,10 +7,9 @@ from itertools import groupby
 
 from railspec.report.directions import Direction, Run
 from railspec.report.drawing import PAGE_HEIGHT, Drawing, Label, Shape
-from railspec.report.glossary import listed
 from railspec.report.labels import LINE_HEIGHT, gutter_for, shortened, text_width
 from railspec.report.pens import GRID, LEADER, PATTERN
-from railspec.units import plural
+from railspec.units import listed, plural
 
 _ROW = range(16, 30)
 _HEIGHT = 280

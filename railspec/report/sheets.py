@@ -7,10 +7,9 @@ from typing import Literal
 
 from railspec.ir import Call, Line, Train
 from railspec.report.directions import Direction, Run
-from railspec.report.glossary import listed
 from railspec.report.railway import Railway
 from railspec.report.view import Entry, Sheet, SheetNote, SheetRow
-from railspec.units import MINUTE, clock
+from railspec.units import MINUTE, clock, listed
 
 _Event = Literal["arr", "dep"]
 _Column = Mapping[tuple[int, _Event], Entry]

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from railspec.ir import Goal, Plan, Stock, Timetable
-from railspec.report.glossary import Glossary, Reading, capitalised, listed, percent_change, same, signed
+from railspec.report.glossary import Glossary, Reading, capitalised, percent_change, same, signed
 from railspec.report.view import Fact, Facts, Figure, Figures
 from railspec.result import Result
-from railspec.units import duration, number, plural
+from railspec.units import duration, listed, number, plural
 
 STATUSES = {
     "given": "As given",

@@ -7,12 +7,12 @@ from itertools import islice
 from typing import NamedTuple
 
 from railspec.report.blocks import Axis, Block, Cell, Chart, Mark, Series, Table
-from railspec.report.glossary import Glossary, Reading, capitalised, listed, same
+from railspec.report.glossary import Glossary, Reading, capitalised, same
 from railspec.report.layout import lay_out
 from railspec.report.summary import STATUSES, asked_of, headlines, inputs_of, sums_of
 from railspec.report.view import Chapter, Fact, Facts, Section
 from railspec.result import Result
-from railspec.units import number, plural
+from railspec.units import listed, number, plural
 
 _USUAL_COSTS = ("fleet", "crews", "car_distance", "passenger_time")
 _MOST_MARKS = 24

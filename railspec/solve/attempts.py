@@ -10,68 +10,78 @@ from railspec.diagnostics import error
 from railspec.forms import MoveForm, Solution, better
 from railspec.plugin import Fidelity, Model, NoSolution
 from railspec.plugin.kind import POLICY
+from railspec.solve.approaches import Approach, choose_approach, scoring_model
 from railspec.solve.choosing import beats_bound
 from railspec.solve.claims import verify_claims
 from railspec.solve.finishing import Finished, finish
 from railspec.solve.posing import Job
-from railspec.solve.routes import Route, choose_route, scoring_model
 
 _RETRIES = 12
 _WORTH_SCORING = 5e6  # candidates times the effort of each: a few seconds
 
 
+Bound = tuple[float | None, ...]
+
+
 @frozen(eq=False)
-class Outcome:
-    """The best answer found, if any. `impossible` is a proof that there is none."""
+class Answer:
+    """The best plan found, which may still break a requirement, and what is proven of the goals."""
 
     backend: str
-    finished: Finished | None
-    bound: tuple[float | None, ...] | None = None
-    impossible: bool = False
+    finished: Finished
+    bound: Bound | None = None
+
+
+@frozen(eq=False)
+class NoAnswer:
+    """No plan was found. `impossible` is a proof that there is none."""
+
+    backend: str
+    impossible: bool
     obstacle: Callable[[], NoSolution | None] | None = None
 
 
-def attempt(job: Job) -> Outcome:
+def attempt(job: Job) -> Answer | NoAnswer:
     if job.plan.backend == POLICY:
         return _by_policy(job)
-    route = choose_route(job)
-    solution, outcome = _solve(job, route)
-    if outcome.finished and outcome.finished.draft.holds and _spoilt(outcome.finished, solution):
-        outcome = _avoiding_holds(job, route, solution, outcome)
-    if outcome.finished and _spoilt(outcome.finished, solution) and not job.problem.budget.expired:
-        return _by_scoring(job, outcome)
-    return outcome
+    approach = choose_approach(job)
+    solution, answer = _solve(job, approach)
+    if isinstance(answer, NoAnswer):
+        return answer
+    if answer.finished.draft.holds and _spoilt(answer.finished, solution):
+        answer = _avoiding_holds(job, approach, solution, answer)
+    if _spoilt(answer.finished, solution) and not job.problem.budget.expired:
+        return _by_scoring(job, answer)
+    return answer
 
 
-def _by_policy(job: Job) -> Outcome:
+def _by_policy(job: Job) -> Answer:
     draft = job.kind.policy(job.problem)
     if draft is None:
         message = f"{job.plan.kind} has no policy"
         remedy = f"use {' or '.join(job.kind.backends) or 'another back-end'}"
         raise error("declined", job.plan.span_of("using"), message, remedy)
-    return Outcome(POLICY, finish(job.problem, draft))
+    return Answer(POLICY, finish(job.problem, draft))
 
 
-def _solve(job: Job, route: Route) -> tuple[Solution, Outcome]:
-    model, backend = route.model, route.offer.backend
-    solution = route.offer.solve(job.problem.budget)
+def _solve(job: Job, approach: Approach) -> tuple[Solution, Answer | NoAnswer]:
+    """The back-end's solution, less any goals that only break ties, and what comes of it."""
+    model, backend = approach.model, approach.offer.backend
+    solution = approach.offer.solve(job.problem.budget)
     proves = model.fidelity is not Fidelity.ESTIMATE
     if solution.values is None:
-        return solution, Outcome(
-            backend, None, None, proves and solution.status == "infeasible", model.obstacle
-        )
-    goals = len(job.problem.goals)
+        return solution, NoAnswer(backend, proves and solution.status == "infeasible", model.obstacle)
+    finished, goals = finish(job.problem, model.lift(solution.values)), len(job.problem.goals)
     solution = evolve(
         solution, objective=solution.objective[:goals], bound=solution.bound and solution.bound[:goals]
     )
-    assert solution.values is not None
-    finished = finish(job.problem, model.lift(solution.values))
-    verify_claims(job, route, solution, finished)
-    bound = solution.bound if proves else None
-    # A bound speaks of trains at their planned times, and now and then a held train does better.
-    return solution, Outcome(
-        backend, finished, None if bound and beats_bound(finished.goals, bound) else bound
-    )
+    verify_claims(job, approach, solution, finished)
+    return solution, Answer(backend, finished, _unbeaten(solution.bound, finished) if proves else None)
+
+
+def _unbeaten(bound: Bound | None, finished: Finished) -> Bound | None:
+    """A bound speaks of trains at their planned times, and now and then a held train does better."""
+    return None if bound and beats_bound(finished.goals, bound) else bound
 
 
 def _spoilt(finished: Finished, solution: Solution) -> bool:
@@ -79,33 +89,29 @@ def _spoilt(finished: Finished, solution: Solution) -> bool:
     return bool(finished.broken or (finished.draft.holds and better(solution.objective, finished.goals)))
 
 
-def _avoiding_holds(job: Job, route: Route, first: Solution, best: Outcome) -> Outcome:
-    solution, latest = first, best
+def _avoiding_holds(job: Job, approach: Approach, solution: Solution, best: Answer) -> Answer:
+    """The best answer by the models that the kind gives to avoid each answer's holds in turn."""
+    holds = best.finished.draft.holds
     for _ in range(_RETRIES):
-        assert best.finished and latest.finished and solution.values is not None
-        avoiding = route.model.avoiding
-        model = (
-            avoiding
-            and not job.problem.budget.expired
-            and avoiding(solution.values, latest.finished.draft.holds)
-        )
-        if not model or not (offer := job.backends.first_offer(model.form, route.offer.backend)):
+        if not approach.model.avoiding or solution.values is None or job.problem.budget.expired:
             break
-        route = Route(model, offer)
-        solution, latest = _solve(job, route)
-        if latest.finished is None:
+        model = approach.model.avoiding(solution.values, holds)
+        if not model or not (offer := job.backends.first_offer(model.form, approach.offer.backend)):
+            break
+        approach = Approach(model, offer)
+        solution, latest = _solve(job, approach)
+        if isinstance(latest, NoAnswer):
             break
         if latest.finished.beats(best.finished):
-            beaten = best.bound and beats_bound(latest.finished.goals, best.bound)
-            best = evolve(best, finished=latest.finished, bound=None if beaten else best.bound)
+            best = evolve(best, finished=latest.finished, bound=_unbeaten(best.bound, latest.finished))
         if not _spoilt(latest.finished, solution):
             break
+        holds = latest.finished.draft.holds
     return best
 
 
-def _by_scoring(job: Job, best: Outcome) -> Outcome:
+def _by_scoring(job: Job, best: Answer) -> Answer | NoAnswer:
     """Judge every plan with its trains held, where they are few or nothing else has kept the requirements."""
-    assert best.finished
     named = job.plan.backend
     if named and "moves" not in job.backends.plugins.backends.load(named, job.plan.span).forms:
         return best
@@ -116,10 +122,11 @@ def _by_scoring(job: Job, best: Outcome) -> Outcome:
     offer = job.backends.first_offer(form, named) if few or best.finished.broken else None
     if offer is None:
         return best
-    solution, scored = _solve(job, Route(model, offer))
-    if scored.impossible or solution.status == "optimal":
-        return scored if not scored.finished or not best.finished.beats(scored.finished) else best
-    if scored.finished and scored.finished.beats(best.finished):
-        beaten = best.bound and beats_bound(scored.finished.goals, best.bound)
-        return evolve(scored, bound=None if beaten else best.bound)
+    solution, scored = _solve(job, Approach(model, offer))
+    if isinstance(scored, NoAnswer):
+        return scored if scored.impossible else best
+    if solution.status == "optimal":
+        return best if best.finished.beats(scored.finished) else scored
+    if scored.finished.beats(best.finished):
+        return evolve(scored, bound=_unbeaten(best.bound, scored.finished))
     return best

@@ -118,9 +118,10 @@ def _fault(solution: Solution, form: Form) -> str | None:
         return fault
     actual = form.evaluate(values.astype(np.int64))
     if len(actual) != len(solution.objective) or not all(map(close, actual, solution.objective)):
-        return f"it claims the objective {listed(solution.objective)}, but its solution has {listed(actual)}"
+        claimed = written_goals(solution.objective)
+        return f"it claims the objective {claimed}, but its solution has {written_goals(actual)}"
     if solution.bound and beats_bound(actual, solution.bound):
-        return f"its solution has {listed(actual)}, which is below its own bound"
+        return f"its solution has {written_goals(actual)}, which is below its own bound"
     return None
 
 
@@ -129,5 +130,5 @@ def beats_bound(values: Sequence[float], bound: Sequence[float | None]) -> bool:
     return better(values, [-np.inf if least is None else least for least in bound])
 
 
-def listed(values: Sequence[float]) -> str:
+def written_goals(values: Sequence[float]) -> str:
     return ", ".join(f"{value:.10g}" for value in values) or "nothing"

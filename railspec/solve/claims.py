@@ -2,28 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
-from operator import or_
+from collections.abc import Iterable, Iterator
 
 from railspec.diagnostics import Diagnostic, SpecError
 from railspec.forms import Solution, close
 from railspec.ir import Train
 from railspec.plugin import Draft, Fidelity
 from railspec.result import Conflict, Result
-from railspec.solve.choosing import beats_bound, listed
+from railspec.solve.approaches import Approach
+from railspec.solve.choosing import beats_bound, written_goals
 from railspec.solve.findings import conflict_breaches
 from railspec.solve.finishing import Finished, finish, left_behind
 from railspec.solve.posing import Job
-from railspec.solve.routes import Route
 from railspec.units import plural
 from railspec.verify import Breach, verify_lengths, verify_rosters, verify_running, verify_shape
 
 _BREACHES_TO_SHOW = 5
 
 
-def verify_claims(job: Job, route: Route, solution: Solution, finished: Finished) -> None:
+def verify_claims(job: Job, approach: Approach, solution: Solution, finished: Finished) -> None:
     """Raise unless the draft has the value that the form claimed, with its trains held or as they were."""
-    fidelity, problem = route.model.fidelity, job.problem
+    fidelity, problem = approach.model.fidelity, job.problem
     if fidelity is Fidelity.ESTIMATE:
         return
     if all(map(close, finished.goals, solution.objective)) and not finished.broken:
@@ -32,22 +31,22 @@ def verify_claims(job: Job, route: Route, solution: Solution, finished: Finished
     goals, broken = unheld.goals, unheld.broken
     faults = []
     if solution.bound and beats_bound(goals, solution.bound) and not finished.lifted.holds:
-        faults.append(f"the timetable measures {listed(goals)}, which is below the bound claimed for it")
+        faults.append(
+            f"the timetable measures {written_goals(goals)}, which is below the bound claimed for it"
+        )
     if fidelity is Fidelity.EXACT:
         # Short of the optimum, a variable that stands for a maximum may have slack, and so overstate a goal.
-        excused = [
-            solution.status != "optimal" and value < claim
+        if not all(
+            close(value, claim) or (value < claim and solution.status != "optimal")
             for value, claim in zip(goals, solution.objective, strict=True)
-        ]
-        if not all(map(or_, excused, map(close, goals, solution.objective))):
-            faults.append(
-                f"the objective was claimed as {listed(solution.objective)}, but measures {listed(goals)}"
-            )
+        ):
+            claimed = written_goals(solution.objective)
+            faults.append(f"the objective was claimed as {claimed}, but measures {written_goals(goals)}")
         faults += [
             f"the requirement {limit.name} does not hold, at {abs(value):.10g}" for limit, value in broken
         ]
     if faults:
-        raise _unverified(job, route.offer.backend, faults)
+        raise _unverified(job, approach.offer.backend, faults)
 
 
 def verify_plan(job: Job, backend: str, draft: Draft, conflicts: tuple[Conflict, ...]) -> None:
@@ -56,13 +55,10 @@ def verify_plan(job: Job, backend: str, draft: Draft, conflicts: tuple[Conflict,
     breaches = list(verify_shape(timetable))
     if not breaches:
         given = base.timetable.by_name if base else {}
+        same_length = {t.name for t in timetable.trains if t.name in given and t.cars == given[t.name].cars}
         breaches += [
             *verify_running(timetable, base.timetable if base else None, planned=True),
-            *(
-                b
-                for b in verify_lengths(timetable)
-                if b.train not in given or _cars(given, timetable.by_name, b.train)
-            ),
+            *(breach for breach in verify_lengths(timetable) if breach.train not in same_length),
             *verify_rosters(timetable),
             *conflict_breaches(_new_conflicts(conflicts, draft, base)),
             *_moved(draft, given.values()),
@@ -74,12 +70,7 @@ def verify_plan(job: Job, backend: str, draft: Draft, conflicts: tuple[Conflict,
         raise _unverified(job, backend, faults)
 
 
-def _cars(given: Mapping[str, Train], planned: Mapping[str, Train], name: str) -> bool:
-    """Whether the plan changed a train's length."""
-    return given[name].cars != planned[name].cars
-
-
-def _stops(train: Train) -> list[tuple[str, int]]:
+def _times(train: Train) -> list[tuple[str, int]]:
     """Each arrival and departure, in order."""
     return [(call.station, time) for call in train.calls if call.stops for time in call[1:3]][1:-1]
 
@@ -89,8 +80,8 @@ def _moved(draft: Draft, given: Iterable[Train]) -> Iterator[Breach]:
     for train in given:
         planned = draft.timetable.by_name.get(train.name)
         if train.name in draft.fixed and planned and planned.calls is not train.calls:
-            times = _stops(train)
-            if _stops(planned)[: len(times)] != times:
+            times = _times(train)
+            if _times(planned)[: len(times)] != times:
                 yield Breach("moved", train.name, f"{train.name} should have kept its times")
 
 

@@ -10,8 +10,8 @@ from attrs import define, evolve, field
 from railspec.check import Compilation
 from railspec.diagnostics import Diagnostic, SpecError
 from railspec.result import Result
-from railspec.solve.choosing import beats_bound, listed
-from railspec.solve.runs import Options, Run
+from railspec.solve.choosing import beats_bound, written_goals
+from railspec.solve.solver import Options, SpecSolver
 
 
 @define
@@ -47,7 +47,7 @@ def _again(compilation: Compilation, result: Result, options: Options, checks: C
         spec = compilation.at(result.plan.name, result.point) if result.point else compilation.spec
         # Another back-end might link the base otherwise, and the two would then solve different problems.
         known = {result.base.name: result.base} if result.base else {}
-        other = Run(spec, compilation.plugins, options, dict(known)).result(result.plan.name)
+        other = SpecSolver(spec, compilation.plugins, options, dict(known)).result(result.plan.name)
     except SpecError as failure:
         first = failure.diagnostics[0]
         checks.lines.append(f"  {options.backend}: {'declines' if first.code == 'declined' else 'fails'}")
@@ -58,7 +58,7 @@ def _again(compilation: Compilation, result: Result, options: Options, checks: C
 
 
 def _answer(result: Result) -> str:
-    return f"{result.status} at {listed(result.objective)}" if result.solved else result.status
+    return f"{result.status} at {written_goals(result.objective)}" if result.solved else result.status
 
 
 def _refutes(one: Result, other: Result) -> bool:
@@ -66,7 +66,7 @@ def _refutes(one: Result, other: Result) -> bool:
     assert one.plan
     if not one.solved or other.status == "infeasible":
         return one.solved
-    signs = [-1 if goal.maximize else 1 for goal in one.plan.goals]
+    signs = [goal.sign for goal in one.plan.goals]
     values = [sign * value for sign, value in zip(signs, one.objective, strict=True)]
     bound = [least and sign * least for sign, least in zip(signs, other.bound or (), strict=False)]
     return bool(bound) and beats_bound(values, bound)

@@ -6,7 +6,7 @@ from typing import Any
 
 from attrs import evolve, frozen
 
-from railspec.forms import Score, better, close
+from railspec.forms import Score, better, exceeds
 from railspec.measures import measure_passengers
 from railspec.planning import link_trains, path_trains
 from railspec.plugin import Draft, Limit, Problem
@@ -54,9 +54,7 @@ def finish(problem: Problem[Any], lifted: Draft, *, hold: bool = True) -> Finish
 
 def _broken_limits(problem: Problem[Any], draft: Draft) -> tuple[tuple[Limit, float], ...]:
     values = ((limit, value_of(limit.cost, draft)) for limit in problem.limits)
-    return tuple(
-        (limit, value) for limit, value in values if value > limit.upper and not close(value, limit.upper)
-    )
+    return tuple((limit, value) for limit, value in values if exceeds(value, limit.upper))
 
 
 def left_behind(problem: Problem[Any], draft: Draft) -> float:

@@ -9,10 +9,10 @@ from railspec.forms import close
 from railspec.ir import Goal, Term
 from railspec.measures import find_conflicts
 from railspec.planning import link_trains
-from railspec.plugin import CostTerm, Draft, NoSolution
+from railspec.plugin import Draft, NoSolution
 from railspec.registry import blaming
 from railspec.result import Result
-from railspec.solve.attempts import Outcome, attempt
+from railspec.solve.attempts import Answer, Bound, NoAnswer, attempt
 from railspec.solve.claims import verify_plan
 from railspec.solve.findings import conflict_breaches, overloads, warnings_of
 from railspec.solve.impossible import explain_failure, refusal_of
@@ -27,35 +27,34 @@ def solve_plan(job: Job) -> Result:
             outcome = attempt(job)
         except NoSolution as failure:
             return _unsolved(job, refusal_of(job, failure), None, impossible=True)
-        if outcome.finished is None or outcome.finished.broken:
-            return _unsolved(
-                job, explain_failure(job, outcome), outcome.backend, impossible=outcome.impossible
-            )
-        return result_of(job, outcome)
+        if isinstance(outcome, Answer) and not outcome.finished.broken:
+            return _solved(job, outcome)
+        impossible = isinstance(outcome, NoAnswer) and outcome.impossible
+        return _unsolved(job, explain_failure(job, outcome), outcome.backend, impossible=impossible)
 
 
-def result_of(job: Job, outcome: Outcome) -> Result:
-    assert outcome.finished
-    plan, draft, goals = job.plan, outcome.finished.draft, outcome.finished.goals
+def _solved(job: Job, answer: Answer) -> Result:
+    plan, draft, goals = job.plan, answer.finished.draft, answer.finished.goals
     conflicts = find_conflicts(draft.timetable)
-    verify_plan(job, outcome.backend, draft, conflicts)
-    bound = _standing(outcome.bound, goals)
-    signs = [-1 if goal.maximize else 1 for goal in plan.goals]
+    verify_plan(job, answer.backend, draft, conflicts)
+    bound = _standing(answer.bound, goals)
+    signs = [goal.sign for goal in plan.goals]
+    breaches = [*conflict_breaches(conflicts), *overloads(draft.timetable)]
     return Result(
-        plan.name,
-        plan.kind,
-        "optimal" if bound == goals and goals else "feasible",
-        draft.timetable,
-        _metrics(job, draft),
-        outcome.backend,
-        tuple(sign * value + 0.0 for sign, value in zip(signs, goals, strict=True)),
-        bound and tuple(least and sign * least for sign, least in zip(signs, bound, strict=True)),
-        conflicts,
-        draft.holds,
-        draft.notes,
-        warnings_of([*conflict_breaches(conflicts), *overloads(draft.timetable)], plan.name, plan.span),
-        plan,
-        _base(job, draft),
+        name=plan.name,
+        kind=plan.kind,
+        status="optimal" if bound == goals and goals else "feasible",
+        timetable=draft.timetable,
+        metrics=_metrics(job, draft),
+        backend=answer.backend,
+        objective=tuple(sign * value + 0.0 for sign, value in zip(signs, goals, strict=True)),
+        bound=bound and tuple(least and sign * least for sign, least in zip(signs, bound, strict=True)),
+        conflicts=conflicts,
+        holds=draft.holds,
+        notes=draft.notes,
+        warnings=warnings_of(breaches, plan.name, plan.span),
+        plan=plan,
+        base=_base(job, draft),
         details=draft.details,
     )
 
@@ -82,9 +81,7 @@ def _unsolved(job: Job, why: Diagnostic, backend: str | None, *, impossible: boo
     )
 
 
-def _standing(
-    bound: tuple[float | None, ...] | None, goals: tuple[float, ...]
-) -> tuple[float | None, ...] | None:
+def _standing(bound: Bound | None, goals: tuple[float, ...]) -> Bound | None:
     """What is still proven of a finished timetable. Past a goal that misses its bound, nothing is."""
     if not bound or bound[0] is None:
         return None
@@ -100,7 +97,7 @@ def _standing(
 def _metrics(job: Job, draft: Draft) -> dict[str, float]:
     """The usual metrics, the kind's own, and every other objective that the plan or its kind names."""
     metrics = {**metrics_of(draft.timetable), **draft.metrics}
-    terms: list[CostTerm] = [term for cost in job.problem.costs for term in cost.terms]
+    terms = list(job.problem.terms)
     reported = Goal(tuple(Term(name, span=job.plan.span) for name in job.kind.reports))
     for term in cost_of(reported, job.kind, job.backends.plugins).terms:
         if "passengers" in metrics or not (term.objective and term.objective.needs_demand):

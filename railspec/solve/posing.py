@@ -8,7 +8,8 @@ from attrs import evolve, frozen
 
 from railspec.diagnostics import error
 from railspec.forms import Budget, Form, Score, Solution
-from railspec.ir import Goal, Plan, Spec, Timetable
+from railspec.ir import Goal, Plan, Spec, Term, Timetable
+from railspec.objectives import Objective
 from railspec.plugin import Cost, CostTerm, Draft, Kind, Limit, Problem
 from railspec.registry import Plugins
 from railspec.result import Result
@@ -61,33 +62,21 @@ def pose(plan: Plan[Any], spec: Spec, base: Result | None, plugins: Plugins, bud
     kind: Kind[Any] = plugins.kinds.load(plan.kind, plan.span)
     goals = tuple(cost_of(goal, kind, plugins) for goal in plan.goals)
     limits = tuple(
-        Limit(str(rule), cost_of(rule.goal, kind, plugins), -rule.limit if rule.goal.maximize else rule.limit)
+        Limit(str(rule), cost_of(rule.goal, kind, plugins), rule.goal.sign * rule.limit)
         for rule in plan.requirements
     )
     base = base and _carrying(base, plan)
     blank = base.timetable.with_trains(()) if base else Timetable((), spec.network, plan.stock, plan.demand)
     backends = Backends(plugins, kind.backends, plan.span)
-    return Job(
-        Problem(plan, spec, goals, limits, blank, base, budget, _Services(plan, backends, budget)),
-        kind,
-        backends,
-    )
+    services = _Services(plan, backends, budget)
+    return Job(Problem(plan, spec, goals, limits, blank, base, budget, services), kind, backends)
 
 
 def cost_of(goal: Goal, kind: Kind[Any], plugins: Plugins) -> Cost:
-    sign = -1 if goal.maximize else 1
-    return Cost(
-        tuple(
-            CostTerm(
-                sign * term.weight,
-                term,
-                None
-                if term.objective in kind.metrics
-                else plugins.objectives.load(term.objective, term.span),
-            )
-            for term in goal.terms
-        )
-    )
+    def objective_of(term: Term) -> Objective | None:
+        return None if term.objective in kind.metrics else plugins.objectives.load(term.objective, term.span)
+
+    return Cost(tuple(CostTerm(goal.sign * term.weight, term, objective_of(term)) for term in goal.terms))
 
 
 def _carrying(base: Result, plan: Plan[Any]) -> Result:

@@ -13,7 +13,7 @@ from attrs import evolve
 from railspec.check import Compilation, Recipe, compile_spec
 from railspec.diagnostics import COMMAND_LINE, SpecError, error
 from railspec.result import Result
-from railspec.solve.runs import Options, Run
+from railspec.solve.solver import Options, SpecSolver
 
 _CONNECT_SECONDS = 10
 _ONE_AT_A_TIME = threading.Lock()
@@ -30,12 +30,12 @@ class _Task(NamedTuple):
     point: Mapping[str, str]
 
 
-def solve_sweep(compilation: Compilation, run: Run, plan: str) -> Iterator[Result | SpecError]:
+def solve_sweep(compilation: Compilation, solver: SpecSolver, plan: str) -> Iterator[Result | SpecError]:
     """The result or the error of each point, in order. After an interruption no further point is begun."""
-    options, points = run.options, compilation.spec.plans[plan].points
+    options, points = solver.options, compilation.spec.plans[plan].points
     if options.jobs == 1 and not options.scheduler:
         return (
-            _solve_point(compilation, run, plan, point)
+            _solve_point(compilation, solver, plan, point)
             for point in points
             if not options.interrupted.is_set()
         )
@@ -51,10 +51,10 @@ def solve_sweep(compilation: Compilation, run: Run, plan: str) -> Iterator[Resul
 
 
 def _solve_point(
-    compilation: Compilation, run: Run, plan: str, point: Mapping[str, str]
+    compilation: Compilation, solver: SpecSolver, plan: str, point: Mapping[str, str]
 ) -> Result | SpecError:
     try:
-        return run.point(compilation.at(plan, point), plan, point)
+        return solver.point(compilation.at(plan, point), plan, point)
     except SpecError as failure:
         return SpecError(*failure.diagnostics)
 
@@ -62,21 +62,22 @@ def _solve_point(
 @lru_cache(maxsize=1)
 def _prepared(
     recipe: Recipe, backend: str | None, time_limit: float | None, sweep: str
-) -> tuple[Compilation, Run]:
+) -> tuple[Compilation, SpecSolver]:
+    """A worker compiles once for each `sweep`, since the files may have changed between two."""
     compilation = compile_spec(recipe)
     if not compilation.usable:
         raise SpecError(*compilation.errors)
-    return compilation, Run(compilation.spec, compilation.plugins, Options(backend, time_limit))
+    return compilation, SpecSolver(compilation.spec, compilation.plugins, Options(backend, time_limit))
 
 
 def _solve_task(task: _Task) -> Result | SpecError:
     # A worker's threads would share the compiler and the solvers, which are made for one at a time.
     with _ONE_AT_A_TIME:
         try:
-            compilation, run = _prepared(task.recipe, task.backend, task.time_limit, task.sweep)
+            compilation, solver = _prepared(task.recipe, task.backend, task.time_limit, task.sweep)
         except SpecError as failure:
             return failure
-        return _solve_point(compilation, run, task.plan, task.point)
+        return _solve_point(compilation, solver, task.plan, task.point)
 
 
 def _in_processes(tasks: list[_Task], options: Options) -> Iterator[Result | SpecError]:

@@ -10,7 +10,7 @@ from railspec.check import Compilation
 from railspec.check.plans import check_backend
 from railspec.diagnostics import COMMAND_LINE, Diagnostic, Diagnostics, SpecError, did_you_mean, error
 from railspec.result import Result
-from railspec.solve.runs import Options, Run
+from railspec.solve.solver import Options, SpecSolver
 from railspec.solve.sweeps import solve_sweep
 
 
@@ -29,7 +29,7 @@ class Solved:
 def solve_spec(compilation: Compilation, names: Sequence[str], options: Options) -> Solved:
     """Solve the named timetables and plans with all that they start from or, with no names, everything."""
     spec, diagnostics = compilation.spec, Diagnostics()
-    run = Run(spec, compilation.plugins, options)
+    solver = SpecSolver(spec, compilation.plugins, options)
     answers: list[Result | SpecError] = []
     diagnostics.add(*compilation.errors_of(names))
     for name in wanted(compilation, names, options):
@@ -37,7 +37,7 @@ def solve_spec(compilation: Compilation, names: Sequence[str], options: Options)
             break
         try:
             swept = name in spec.plans and spec.plans[name].sweeps
-            answers += solve_sweep(compilation, run, name) if swept else [run.result(name)]
+            answers += solve_sweep(compilation, solver, name) if swept else [solver.result(name)]
         except SpecError as failure:
             answers.append(failure)
 

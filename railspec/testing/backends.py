@@ -10,7 +10,7 @@ import numpy as np
 from railspec.diagnostics import Span
 from railspec.forms import Budget, Form, Ints, LinearBuilder, LinkForm, MoveForm, Score, StageForm
 from railspec.plugin import Backend
-from railspec.solve.choosing import Backends, Offer, beats_bound, listed
+from railspec.solve.choosing import Backends, Offer, beats_bound, written_goals
 from railspec.testing.trials import SAMPLE, Trial, as_assertion, require, solved
 
 Case = tuple[Form, Iterable[Iterable[int]]]
@@ -43,8 +43,8 @@ def check_backend(backend: Backend | type[Backend] | str) -> None:
         compilation = trial.compile(SAMPLE + _PLANS)
         expected = solved(compilation)
         for name, result in solved(compilation, trial.name).items():
-            found = f"{result.status} at {listed(result.objective)}"
-            wanted = f"{expected[name].status} at {listed(expected[name].objective)}"
+            found = f"{result.status} at {written_goals(result.objective)}"
+            wanted = f"{expected[name].status} at {written_goals(expected[name].objective)}"
             require(found == wanted, f"on a plan of {result.kind} it is {found}, and not {wanted}")
 
 
@@ -60,11 +60,12 @@ def _check_answer(offer: Offer, candidates: Iterable[Iterable[int]], case: str) 
         if best is not None:
             require(
                 solution.status != "infeasible",
-                f"it calls {case} infeasible, though {listed(best)} can be had",
+                f"it calls {case} infeasible, though {written_goals(best)} can be had",
             )
             true_bound = not (solution.bound and beats_bound(best, solution.bound))
             require(
-                true_bound, f"on {case} it claims {solution.bound} as a bound, but {listed(best)} can be had"
+                true_bound,
+                f"on {case} it claims {solution.bound} as a bound, but {written_goals(best)} can be had",
             )
         if best is not None and seconds and not offer.solver.exact:
             require(solution.values is not None, f"it finds no solution of {case}")

@@ -16,7 +16,7 @@ from railspec.diagnostics import Diagnostic, Diagnostics, Span, SpecError, error
 from railspec.ir import Publisher, Timetable, Train
 from railspec.plugin import Emitter
 from railspec.report import Document
-from railspec.units import clock, plural
+from railspec.units import clock, listed, plural
 
 _DEFAULTS = Publisher(
     "Unnamed railway",
@@ -70,10 +70,8 @@ def _in_service(name: str, timetable: Timetable, span: Span) -> Timetable:
     if not trains:
         raise error("no-trains", span, f"{refusal}: it has no passenger trains", "leave it out of `show`")
     if lacking := [station for station in public.stations if not public.location_of(station)]:
-        listed = ", ".join(map(repr, lacking[:_NAMES_TO_LIST])) + (
-            ", ..." if lacking[_NAMES_TO_LIST:] else ""
-        )
-        message = f"{refusal}: there is no location for {plural(len(lacking), 'station')}: {listed}"
+        names = listed([*map(repr, lacking)], _NAMES_TO_LIST, last=", ")
+        message = f"{refusal}: there is no location for {plural(len(lacking), 'station')}: {names}"
         declared = timetable.network.stations.get(lacking[0])
         remedy = "add `location LATITUDE, LONGITUDE` to each"
         raise error("no-location", declared[0].span if declared else span, message, remedy)

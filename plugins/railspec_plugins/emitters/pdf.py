@@ -14,6 +14,7 @@ from railspec import limits
 from railspec.diagnostics import Diagnostics, Span, SpecError, error
 from railspec.plugin import Emitter
 from railspec.report import Document
+from railspec.units import listed
 from railspec_plugins.emitters.latex import report_source
 from railspec_plugins.emitters.templating import own_template
 
@@ -111,7 +112,6 @@ def _failure(log: str, span: Span) -> SpecError:
 def _warn_of_missing_glyphs(log: str, span: Span, diagnostics: Diagnostics) -> None:
     """The engine leaves a gap for a character that no font has, and still reports success."""
     if codes := sorted({int(code, 16) for code in _MISSING_GLYPH.findall(log)}):
-        listed = ", ".join(f"{chr(code)} (U+{code:04X})" for code in codes[:_GLYPHS_TO_LIST])
-        more = f" and {len(codes) - _GLYPHS_TO_LIST} more" if len(codes) > _GLYPHS_TO_LIST else ""
+        glyphs = listed([f"{chr(code)} (U+{code:04X})" for code in codes], _GLYPHS_TO_LIST, last=", ")
         remedy = "install fonts-dejavu-core and fonts-droid-fallback, or add a font in a template"
-        diagnostics.warn("missing-glyph", span, f"no font has {listed}{more}, so the PDF lacks them", remedy)
+        diagnostics.warn("missing-glyph", span, f"no font has {glyphs}, so the PDF lacks them", remedy)

@@ -12,7 +12,7 @@ from railspec.feeds import with_inferred_lines
 from railspec.ir import Call, Timetable, Train
 from railspec.planning import Occupancy
 from railspec.plugin import NoSolution, Problem
-from railspec.units import clock, duration, plural
+from railspec.units import clock, duration, listed, plural
 from railspec_plugins.kinds.circulation.day import Day, turns_around
 from railspec_plugins.kinds.circulation.hauls import Haul, divide, find_path, occupy
 from railspec_plugins.kinds.circulation.names import find_train, unused_names
@@ -21,8 +21,6 @@ from railspec_plugins.kinds.circulation.ways import Ways
 
 if TYPE_CHECKING:
     from railspec_plugins.kinds.circulation import Settings
-
-_STATIONS_TO_NAME = 6
 
 
 def open_day(problem: Problem[Settings]) -> Day:
@@ -138,10 +136,9 @@ def _check_balance(day: Day) -> None:
     joined = " with the stations joined to it" if day.ways else ""
     parts = [
         f"{station}{joined} {'gains' if gain > 0 else 'loses'} {plural(abs(gain), 'car')}"
-        for station, gain in uneven[:_STATIONS_TO_NAME]
+        for station, gain in uneven
     ]
-    more = ", ..." if len(uneven) > _STATIONS_TO_NAME else ""
     remedy = "declare the lines that join these stations" if day.ways else "add `empty_runs`"
     raise NoSolution(
-        f"the day is not cyclic: {', '.join(parts)}{more}", f"{remedy}, or remove `cyclic`", "cyclic"
+        f"the day is not cyclic: {listed(parts, last=', ')}", f"{remedy}, or remove `cyclic`", "cyclic"
     )

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from railspec.ir import Spec, Timetable
 from railspec.plugin import Result
 from railspec.report import Axis, Block, Cell, Chart, Mark, Paragraph, Series, Table
-from railspec.units import MINUTE, UNITS, clock, duration, plural
+from railspec.units import MINUTE, UNITS, clock, duration, listed, plural
 from railspec_plugins.kinds.circulation.day import Day
 from railspec_plugins.kinds.circulation.pinches import Account, Pinch
 from railspec_plugins.kinds.circulation.retimings import Ledger, Retiming
@@ -16,7 +16,7 @@ from railspec_plugins.kinds.circulation.rosters import count_links
 
 _STATIONS_TO_DRAW = 4
 _RETIMINGS_TO_LIST = 10
-_TRAINS_TO_NAME = 4
+_TRAINS_TO_NAME = 5
 
 
 def describe(result: Result, spec: Spec) -> Iterator[Block]:
@@ -136,15 +136,10 @@ def _empty_run_table(timetable: Timetable, names: list[str], unit: str) -> Table
             clock(run.arrival),
             run.km / UNITS[unit].size,
             run.cars,
-            _some(before[run.name]) or "the night",
-            _some(after[run.name]) or "the night",
+            listed(before[run.name], _TRAINS_TO_NAME, last=", ") or "the night",
+            listed(after[run.name], _TRAINS_TO_NAME, last=", ") or "the night",
         )
         for run in sorted((timetable.by_name[name] for name in names), key=lambda run: run.departure)
     ]
     columns = ("Run", "From", "Leaves", "To", "Arrives", f"Distance ({unit})", "Cars", "After", "Before")
     return Table("Empty runs", columns, rows)
-
-
-def _some(parts: list[str]) -> str:
-    more = f" and {len(parts) - _TRAINS_TO_NAME} more" if len(parts) > _TRAINS_TO_NAME else ""
-    return ", ".join(parts[:_TRAINS_TO_NAME]) + more

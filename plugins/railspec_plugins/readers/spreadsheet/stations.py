@@ -10,7 +10,7 @@ from attrs import define, field, frozen
 
 from railspec.diagnostics import SpecError, did_you_mean
 from railspec.plugin import Source
-from railspec.units import number, plural
+from railspec.units import listed, number, plural
 from railspec_plugins.readers.spreadsheet.files import open_names
 from railspec_plugins.readers.spreadsheet.settings import S
 from railspec_plugins.readers.spreadsheet.sheet import Row, Sheet, fold, together
@@ -19,7 +19,7 @@ _TOTAL = re.compile(
     r"(grand |sub-?)?totals?( .*)?|.* total|sum|all( stations)?|entries|exits|boardings|alightings"
     r"|summe|gesamt|totale|totaal|итого|всего|合計|総計|計"
 )
-_NAMES_SHOWN = 8
+_NAMES_TO_LIST = 8
 
 
 @frozen
@@ -109,7 +109,7 @@ class Unknown:
             return
         if not self.source.settings.skip_unknown:
             raise together(self._error(name, remedy(name)) for name in names)
-        shown = ", ".join(map(repr, names[:_NAMES_SHOWN])) + ", ..." * (len(names) > _NAMES_SHOWN)
+        shown = listed([*map(repr, names)], _NAMES_TO_LIST, last=", ")
         unknown = plural(len(names), f"unknown {self.noun}")
         message = f"left out {unknown}, with {number(self._lost)} {lost}: {shown}"
         self.source.diagnostics.warn("skipped-unknown", self.source.span_of("skip_unknown"), message)

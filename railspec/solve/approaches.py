@@ -18,7 +18,7 @@ _STEPS_FOR_A_CALL = 10  # to make, path, link and measure it
 
 
 @frozen(eq=False)
-class Route:
+class Approach:
     """A model, and a back-end that will take it. `passed_over` are the models that came before it."""
 
     model: Model
@@ -62,7 +62,7 @@ def _scored(job: Job, model: Model) -> Model | Declined:
     return Model(evolve(form, effort=max(form.effort, _STEPS_FOR_A_CALL * calls)), model.lift, fidelity)
 
 
-def choose_route(job: Job) -> Route:
+def choose_approach(job: Job) -> Approach:
     """The first model that a back-end will take: the plan's own back-end, if it names one."""
     seen: list[Model | Declined] = []
     refusals: list[Refusal] = []
@@ -71,14 +71,14 @@ def choose_route(job: Job) -> Route:
         if isinstance(model, Model):
             for answer in job.backends.for_model(model).answers(model.form, job.plan.backend):
                 if isinstance(answer, Offer):
-                    return Route(model, answer, tuple(seen[:-1]))
+                    return Approach(model, answer, tuple(seen[:-1]))
                 refusals.append(answer)
-    if job.plan.backend and (route := _by_scoring(job, seen)):
-        return route
+    if job.plan.backend and (approach := _by_scoring(job, seen)):
+        return approach
     raise _declined(job, seen, refusals)
 
 
-def _by_scoring(job: Job, seen: list[Model | Declined]) -> Route | None:
+def _by_scoring(job: Job, seen: list[Model | Declined]) -> Approach | None:
     """A back-end that solves only moves can still take any plan, by scoring whole timetables."""
     assert job.plan.backend
     backend = job.backends.plugins.backends.load(job.plan.backend, job.plan.span)
@@ -88,7 +88,7 @@ def _by_scoring(job: Job, seen: list[Model | Declined]) -> Route | None:
         return None
     model = scoring_model(job)
     if isinstance(model, Model) and (offer := job.backends.first_offer(model.form, job.plan.backend)):
-        return Route(model, offer, tuple(seen))
+        return Approach(model, offer, tuple(seen))
     return None
 
 

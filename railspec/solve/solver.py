@@ -39,7 +39,7 @@ class UnsolvedBase(SpecError):
 
 
 @define
-class Run:
+class SpecSolver:
     """The results of one spec under one set of values of its lets."""
 
     spec: Spec
@@ -79,16 +79,16 @@ class Run:
 
     def point(self, spec: Spec, name: str, point: Mapping[str, str]) -> Result:
         """The result of a plan at one point of its sweep, where `spec` is the spec at that point."""
-        run = Run(spec, self.plugins, self.options)
+        solver = SpecSolver(spec, self.plugins, self.options)
         if base := spec.plans[name].base:
-            run._known = self._shared_with(spec, base)
+            solver._known = self._shared_with(spec, base)
         plan = spec.plans[name]
         try:
-            result = run.result(name)
+            result = solver.result(name)
         except UnsolvedBase as failure:
             assert plan.base
             result = evolve(
-                run.result(plan.base), kind=plan.kind, plan=plan, notes=(failure.diagnostics[0].remedy,)
+                solver.result(plan.base), kind=plan.kind, plan=plan, notes=(failure.diagnostics[0].remedy,)
             )
         return evolve(result, name=plan.result_name(point), point=point)
 
