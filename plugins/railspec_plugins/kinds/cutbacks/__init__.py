@@ -13,13 +13,14 @@ from railspec.ir import Cycle, Plan, Range, Spec
 from railspec.plugin import Declined, Kind, Model, Problem, Result
 from railspec.settings import COUNT, CYCLES, THE_ONLY, range_of, setting
 from railspec.units import plural
+from railspec_plugins.kinds.cycle_settings import CycleSettings
 
 if TYPE_CHECKING:
     from railspec.report import Block
 
 
 @frozen(kw_only=True)
-class Settings:
+class Settings(CycleSettings):
     cycles: tuple[Cycle, ...] = setting(CYCLES, "The cycles to plan; by default all.", default=THE_ONLY)
     trains: Range[int] = setting(range_of(COUNT), "How many trains a cycle may run.", default=Range(1, 2))
 

@@ -35,7 +35,8 @@ _ESTIMATED = (
 
 def formulate(problem: Problem[Settings]) -> Model | Declined:
     settings, blank = problem.settings, problem.blank
-    cycles = [Splits(CycleTrains(cycle, blank), settings.trains, blank) for cycle in settings.cycles]
+    planned = settings.as_planned(*settings.cycles)
+    cycles = [Splits(CycleTrains(cycle, blank), settings.trains, blank) for cycle in planned]
     _refuse_too_many(problem, cycles)
     estimated = any(map(problem.uses, PASSENGER)) and not keep_to_their_cycles(cycles)
     if reason := _reason_to_decline(problem, cycles, estimated):

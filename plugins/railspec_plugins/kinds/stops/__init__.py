@@ -11,6 +11,7 @@ from railspec.diagnostics import Diagnostics
 from railspec.ir import Cycle, Plan, Range, Spec
 from railspec.plugin import Declined, Problem
 from railspec.settings import COUNT, CYCLE, THE_ONLY, range_of, setting
+from railspec_plugins.kinds.cycle_settings import CycleSettings
 from railspec_plugins.kinds.one_cycle import OneCycleKind, check_may_split
 
 if TYPE_CHECKING:
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
 
 
 @frozen(kw_only=True)
-class Settings:
+class Settings(CycleSettings):
     cycle: Cycle = setting(CYCLE, "The cycle to split.", default=THE_ONLY)
     trains: Range[int] = setting(range_of(COUNT), "How many trains run.")
 
@@ -33,7 +34,7 @@ class Stops(OneCycleKind[Settings]):
         check_may_split(plan.settings.cycle, plan.span_of("cycle"), diagnostics)
 
     def scope(self, settings: Settings) -> tuple[tuple[Cycle, ...], Range[int]]:
-        return (settings.cycle,), settings.trains
+        return settings.as_planned(settings.cycle), settings.trains
 
     def sharings(self, problem: Problem[Settings], corridor: Corridor) -> Iterator[Sharing | Declined]:
         from railspec_plugins.kinds.stops.linear import linear_sharing

@@ -11,6 +11,7 @@ from railspec.diagnostics import Diagnostics
 from railspec.ir import Cycle, Plan, Range, Spec
 from railspec.plugin import Declined, Problem
 from railspec.settings import COUNT, CYCLES, THE_ONLY, range_of, setting
+from railspec_plugins.kinds.cycle_settings import CycleSettings
 from railspec_plugins.kinds.one_cycle import OneCycleKind, check_may_split
 from railspec_plugins.kinds.zones.branches import check_branches
 
@@ -20,7 +21,7 @@ if TYPE_CHECKING:
 
 
 @frozen(kw_only=True)
-class Settings:
+class Settings(CycleSettings):
     cycle: tuple[Cycle, ...] = setting(
         CYCLES, "The cycle to split or, on a line that branches, one for each branch.", default=THE_ONLY
     )
@@ -39,7 +40,7 @@ class Zones(OneCycleKind[Settings]):
                 check_may_split(cycle, span, diagnostics)
 
     def scope(self, settings: Settings) -> tuple[tuple[Cycle, ...], Range[int]]:
-        return settings.cycle, settings.trains
+        return settings.as_planned(*settings.cycle), settings.trains
 
     def sharings(self, problem: Problem[Settings], corridor: Corridor) -> Iterator[Sharing | Declined]:
         from railspec_plugins.kinds.zones.model import zone_sharing
