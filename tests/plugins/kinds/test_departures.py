@@ -212,7 +212,7 @@ def leaving(result):
 
 
 @pytest.mark.parametrize(
-    "how", ["using dp", *(f"using policy; rule {rule}" for rule in ("count", "wait", "burst"))]
+    "how", ["using dp", "trains free", *(f"using policy; rule {rule}" for rule in ("count", "wait", "burst"))]
 )
 def test_steady_demand_gives_newells_interval(how):
     result = solve(plan("A -> C 1200 during 06:00..08:00", f"minimize waiting_time + 500 * trains; {how}"))[

@@ -125,6 +125,11 @@ def test_each_backend_agrees_with_exhaustive_search(backend):
     assert solvable > 20
 
 
+def test_stops_per_station_may_be_said_to_be_free():
+    settings = "trains 3; stops_per_train 3"
+    assert patterns(plan(4, f"{settings}; stops_per_station free")) == patterns(plan(4, settings))
+
+
 def test_stops_are_shared_out_by_demand():
     demand = "demand D { S0 -> S1 500; S0 -> S2 10; S3 -> S5 240; S0 -> S4 260; S5 -> S2 9000 }"
     result = plan(4, "trains 4; stops_per_train 2; stops_per_station demand", more=demand)

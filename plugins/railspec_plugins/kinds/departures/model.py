@@ -41,7 +41,7 @@ def lay_out(problem: Problem[Settings]) -> Layout:
     asked = GridSettings(
         step=settings.step,
         span=problem.plan.span_of("step"),
-        trains=settings.trains,
+        trains=None if settings.trains == "free" else settings.trains,
         max_interval=settings.max_interval,
         idle_trains=any(term.weight < 0 for cost in problem.costs for term in cost.terms),
         waits_for_cars=any(map(problem.uses, PEAKS)),

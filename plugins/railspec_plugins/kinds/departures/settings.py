@@ -19,6 +19,7 @@ from railspec.settings import (
     RETURNS,
     STATION,
     THE_ONLY,
+    either,
     list_of,
     one_of,
     range_of,
@@ -51,7 +52,9 @@ class Settings(RuleSettings):
         list_of(STATION), "The stops on the way; by default every station.", default=None
     )
     during: Range[int] | None = setting(PERIOD, "The part of the demand to plan for.", default=None)
-    trains: Range[int] | None = setting(range_of(COUNT), "How many trains; by default any.", default=None)
+    trains: Range[int] | Literal["free"] = setting(
+        either(range_of(COUNT), one_of("free")), "How many trains; by default free.", default="free"
+    )
     step: int = setting(POSITIVE_DURATION, "The grid that the trains' times lie on.", default=MINUTE)
     max_interval: int | None = setting(POSITIVE_DURATION, "The longest time between trains.", default=None)
     returns: Returns | None = setting(

@@ -111,7 +111,7 @@ def _quota(
     settings: Settings, segment: Segment, trains: int, least: list[int], usage: list[float]
 ) -> tuple[Range[int], ...]:
     given = settings.stops_per_station
-    if given is None:
+    if given == "free":
         return tuple(Range(fewest, trains) for fewest in least)
     wanted = (
         [given] * len(least)

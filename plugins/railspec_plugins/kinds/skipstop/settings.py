@@ -57,10 +57,10 @@ class Settings:
     stops_per_train: tuple[int, ...] = setting(
         list_of(COUNT), "The small stations where a train stops in a segment: one number, or one for each."
     )
-    stops_per_station: int | str | None = setting(
-        either(COUNT, one_of("demand")),
-        "How many trains of a cycle stop at a small station; by default any number but none.",
-        default=None,
+    stops_per_station: int | str = setting(
+        either(COUNT, one_of("demand", "free")),
+        "How many trains of a cycle stop at a small station; by default free: any number but none.",
+        default="free",
     )
     every: int | None = setting(
         POSITIVE_DURATION, "The cycle time; by default the least that the track allows.", default=None
