@@ -186,3 +186,14 @@ def test_a_requirement_is_converted_to_its_metrics_unit():
 def test_the_values_of_a_sweep(written, values):
     text = f"{MAIN}let x = 1\ncycle C {{ departs 17:00; cars 1 }}\nplan P: cutbacks {{ sweep x {written} }}"
     assert load(text).spec.plans["P"].sweeps[0].values == values
+
+
+def test_any_unit_may_follow_a_variable():
+    spec = load("""
+        let fast = 30; let often = 4; let full = 90
+        line L { speed $fast km/h; turn_time $often min; station A at 0 km; station B at 5 km }
+        demand D { A -> B 10 at 07:00 }
+        plan P: schedule { frequency $often/h; load_factor $full% }
+    """).spec
+    settings = spec.plans["P"].settings
+    assert (settings.frequency, settings.load_factor, settings.line.stations[1].run) == (4, 0.9, 600)

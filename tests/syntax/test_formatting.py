@@ -78,6 +78,7 @@ def generated_specs():
         "VARIABLE": ["$x"],
         "NUMBER": ["1", "2.50", "-3"],
         "QUANTITY": ["5km", "2  min", "4 /h", "90%"],
+        "UNIT": ["/h", "km/h", "%"],
         "CLOCK": ["6:05", "24:00:30"],
         "DATE": ["2019-02-05"],
         "_END": [";", "\n", "\n\n\n", "# note \n", '\n# "quoted {\n', ";# after\n"],
