@@ -15,6 +15,12 @@ from railspec.syntax.tree import Block, FlowStatement, Name, SettingStatement, V
 
 S = TypeVar("S")
 _declared: Callable[[type], dict[str, Setting]] = cache(declared_settings)
+# The grammar's own statements, which read as settings once they are misspelt.
+_STATEMENTS = {
+    "line": ("station",),
+    "timetable": ("train", "service"),
+    "plan": ("minimize", "maximize", "require"),
+}
 
 
 class WrittenSettings:
@@ -27,6 +33,7 @@ class WrittenSettings:
     def __init__(self, owner: str, span: Span, scope: Scope, *classes: type) -> None:
         self._owner, self._span, self._scope = owner, span, scope
         self._settings = {key: found for cls in classes for key, found in _declared(cls).items()}
+        self._statements: tuple[str, ...] = ()
         self._values: dict[str, Any] = {}
         self.spans: dict[str, Span] = {}
         self.sound = True
@@ -36,6 +43,7 @@ class WrittenSettings:
         """Read a block's settings. Its other statements are the caller's, but flows only if it says so."""
         owner = block.plugin.text if block.plugin else f"a {block.keyword}"
         written = cls(owner, block.span, scope, *classes)
+        written._statements = _STATEMENTS.get(block.keyword, ())
         for statement in block.statements:
             if isinstance(statement, SettingStatement):
                 written.add(statement)
@@ -96,7 +104,8 @@ class WrittenSettings:
     def _setting(self, keyword: Value) -> Setting:
         if isinstance(keyword, Name) and keyword.text in self._settings:
             return self._settings[keyword.text]
-        remedy = did_you_mean(str(keyword), self._settings, f"it takes {', '.join(self._settings)}")
+        known = [*self._settings, *self._statements]
+        remedy = did_you_mean(str(keyword), known, f"it takes {', '.join(known)}")
         if self._owner == "a station" and not remedy.startswith("did"):
             remedy += "; quote a name that has spaces"
         raise error("unknown-setting", keyword.span, f"{self._owner} has no setting {str(keyword)!r}", remedy)

@@ -108,7 +108,8 @@ class GoalChecker:
 
     def _limit(self, goal: Goal, statement: RequireStatement) -> float:
         """The bound in the unit of its sum. Where the terms' units differ, any of them or none will do."""
-        usage = f"require {goal.label} {statement.relation} 12 {goal.unit}".strip()
+        head = f"require {goal.label} {statement.relation}"
+        usage = f"{head} 12 {goal.unit}".strip()
         arguments = Arguments(statement.arguments, statement.sum.span, self.scope)
         value, units = arguments.next(usage), [term.unit for term in goal.terms]
         if arguments and isinstance(value, Number) and not value.unit:
@@ -124,9 +125,8 @@ class GoalChecker:
             if unit in UNITS and value.unit in UNITS and UNITS[unit].dimension == UNITS[value.unit].dimension:
                 return amount * UNITS[value.unit].size / UNITS[unit].size
         measured = f"is measured in {goal.unit}" if goal.unit else "is a plain number"
-        raise error(
-            "wrong-unit", value.span, f"the bound is {value}, but {goal.label} {measured}", f"write {usage}"
-        )
+        remedy = f"write {head} {value.digits} {goal.unit}".strip()
+        raise error("wrong-unit", value.span, f"the bound is {value}, but {goal.label} {measured}", remedy)
 
 
 def parameters_of(objective: Objective) -> dict[str, inspect.Parameter]:

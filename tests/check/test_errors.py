@@ -63,7 +63,9 @@ TABLE = "timetable T { train A { City 06:00; Outer 06:40 } }\n"
         (CYCLE + "plan P: cutbacks { minimize flet }", "unknown-objective", "flet", "'fleet'"),
         (CYCLE + "plan P: cutbacks { using ipl }", "unknown-backend", "using ipl", "'ilp'"),
         (CYCLE + "plan P: cutbacks { require fleet <= 3 km }", "wrong-unit", "3 km", "plain number"),
-        (CYCLE + "plan P: cutbacks { require driver_time <= 300 }", "wrong-unit", "300", "in min"),
+        (CYCLE + "plan P: cutbacks { require driver_time <= 300 }", "wrong-unit", "300", "<= 300 min"),
+        (CYCLE + "plan P: cutbacks { minimise fleet }", "unknown-setting", "minimise", "mean 'minimize'"),
+        ("line L { staton A; station B; station C }", "unknown-setting", "staton", "mean 'station'"),
         (CYCLE + "plan P: cutbacks { minimize fleet(x = 1) }", "unknown-setting", "x", "takes none"),
         (
             CYCLE + "plan P: cutbacks { minimize fleet; minimize trains }",
