@@ -226,6 +226,13 @@ def test_a_change_that_gains_nothing_is_undone():
     assert result.trains != result.base.trains
 
 
+def test_trains_that_could_take_each_others_places_keep_their_order():
+    services = "; ".join(f"service T{hour} on Main {{ departs 0{hour}:00 }}" for hour in range(5, 10))
+    spec = f"{OPEN}\ntimetable Base {{ {services} }}\ndemand R {{ A -> E 90 during 06:00..07:00 }}"
+    departures = [train.departure for train in improved(spec, "steps 5000").trains]
+    assert departures == [6 * 3600 + 720 * train for train in range(1, 6)]
+
+
 PLUGIN = """
 from railspec import delay_objective, timetable_objective, train_objective
 
@@ -276,7 +283,7 @@ def test_the_report_tells_faster_running_from_a_better_plan():
     assert tables["The start, the start timed by the line, and the plan"][0][1:] == ["220", "180", "160"]
     assert tables["What changed"] == [["T", "A to E", "06:00", 0, -6, "", "C"]]
     assert tables["Mean saving by station and hour, 06:00 to 07:00"] == [["A", 6]]
-    assert "only as good as" in next(block.text for block in blocks if isinstance(block, Paragraph))
+    assert "rides are 40 min shorter" in next(block.text for block in blocks if isinstance(block, Paragraph))
 
 
 @pytest.mark.parametrize(
@@ -313,9 +320,12 @@ def test_bart_gains_with_no_more_sets_on_inferred_lines(published):
         demand Riders from table "{folder}/od-2016-03-31.xls" {{
           origin "ENTRY"; destination "EXIT"; hour "HOUR"; passengers "NUM"; day_starts 03:00
         }}""",
-        "require fleet <= 68; steps 8000",
+        "require fleet <= 68; steps 20000",
     )
     for metric in ("passenger_time", "fleet", "unserved"):
         assert result.metrics[metric] <= result.base.metrics[metric] + 1e-6
-    assert result.metrics["passenger_time"] < measure_passengers(result.details[1]).metrics["passenger_time"]
+    assert (
+        result.metrics["passenger_time"]
+        < measure_passengers(result.details.retimed).metrics["passenger_time"]
+    )
     assert "inferred" in result.notes[0]

@@ -47,18 +47,19 @@ def lay_out_passengers(
             f"the limit is {number(limits.IMPROVE_CELLS)}: take fewer routes, or a shorter part of the day"
         )
         raise error("too-large", span, message, remedy)
-    non_stop = _quickest(timetable, stations)
+    non_stop = _quickest(timetable, stations) if flows else np.zeros((len(stations), 0))
     sizes = np.array([flow.passengers for flow in flows], float)
-    riders, pieces = _riders(ends, times, sizes, non_stop if ahead > 0 else non_stop.T, width)
+    riders, pieces = _riders(ends, times, sizes, non_stop.T if ahead < 0 else non_stop, width)
     nodes, node, spread = _nodes(timetable, service, stations, pieces, ahead, bool(flows))
     rows = 2 * len(service.calls) + 2
-    labels = np.full((2, rows, width), NEVER, np.int64)
+    aboard, waiting = np.full((2, rows, width), NEVER, np.int64)
     board = tables.Board(
         nodes,
         node,
         spread,
         np.arange(len(service.calls) + 1, dtype=np.int64),
-        *labels,
+        aboard,
+        waiting,
         tallies=np.zeros((rows, TALLIES)),
         totals=np.zeros((2, TALLIES)),
         served=np.zeros((len(stations), width)),

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from railspec import planning
 from railspec.forms import Ints
 from railspec.ir import Call, Network, Timetable, Train
+from railspec.planning import Track
 from railspec_plugins.kinds.improve import Settings
 from railspec_plugins.kinds.improve.kernel import moves, tables
 from railspec_plugins.kinds.improve.kernel.tables import (
@@ -156,7 +156,7 @@ def lay_out_track(timetable: Timetable, service: tables.Service) -> tables.Track
     """For each two routes, the track on which their trains can meet."""
     trains, network = timetable.trains, timetable.network
     examples = {int(route): train for route, train in zip(service.trains.route, trains, strict=True)}
-    track, users = planning.Track(network), defaultdict(list)
+    track, users = Track(network), defaultdict(list)
     for route, train in examples.items():
         for claim in track.route(train).claims:
             users[claim.lane].append((route, claim))
@@ -222,7 +222,9 @@ def lay_out_choices(start: Start, service: tables.Service, settings: Settings) -
             high[SPLIT] = max(0, service.calls.zone[row.first : row.last].max() - 2)
             low[SPLIT] = -high[SPLIT]
         high[GIVES_WAY] = any(call.station in junctions for call in trains[0].calls[:-1])
-        high[KEEPS_SLACK] = _has_slack(service, row.first, row.last)
+        high[KEEPS_SLACK] = (
+            service.given[2 * row.first : 2 * row.last + 1] > line_times(service, unit[0])[:-1]
+        ).any()
     return tables.Choices(
         least,
         most,
@@ -271,10 +273,12 @@ def _places_to_give_way(timetable: Timetable) -> set[str]:
     }
 
 
-def _has_slack(service: tables.Service, first: int, last: int) -> bool:
-    """Whether a train is given as later, anywhere, than its line would time it."""
-    calls, given = service.calls[first : last + 1], service.given[2 * first : 2 * last + 2]
-    stands = calls.stop_time * service.stops[first : last + 1]
-    stands[-1] = 0
-    leaves = given[1] + np.cumsum(calls.run + stands)
-    return bool((given[1::2] > leaves).any() or (given[::2] > leaves - stands).any())
+def line_times(service: tables.Service, number: int) -> Ints:
+    """The times of a train's events if it leaves as given and runs as fast as its line allows."""
+    train = service.trains[number]
+    calls = service.calls[train.first : train.last + 1]
+    least = np.column_stack(
+        [calls.run, calls.stop_time * service.stops[train.first : train.last + 1]]
+    ).ravel()
+    least[-1] = 0
+    return whole(service.given[2 * train.first + 1] + least.cumsum())

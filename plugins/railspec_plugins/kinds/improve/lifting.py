@@ -7,6 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from functools import lru_cache
 from itertools import pairwise
+from typing import Literal
 
 import numpy as np
 from attrs import evolve
@@ -14,7 +15,11 @@ from attrs import evolve
 from railspec.ir import Call, Timetable, Train
 from railspec.plugin import Hold
 from railspec_plugins.kinds.improve.kernel.tables import KEEPS_SLACK, NONE, SHIFT, State
+from railspec_plugins.kinds.improve.layout import line_times
 from railspec_plugins.kinds.improve.start import Start
+
+_Uses = defaultdict[tuple[str, str], list[tuple[int, str]]]
+"""For each section and direction, when trains enter it, or clear it from the other end."""
 
 
 class Lifter:
@@ -46,9 +51,16 @@ class Lifter:
         return evolve(train, calls=tuple(calls), cars=cars)
 
 
+def unheld(state: State) -> State:
+    """The state with each train leaving when it was given to, and running as fast as its line allows."""
+    service = state.service
+    times = np.concatenate([[], *(line_times(service, number) for number in range(len(service.trains)))])
+    return state._replace(service=service._replace(times=times.astype(np.int64)))
+
+
 def find_holds(timetable: Timetable, state: State) -> tuple[Hold, ...]:
     """The time that trains lose to the track, each put down to the train that last used it."""
-    uses: defaultdict[tuple[str, str], list[tuple[int, str]]] = defaultdict(list)
+    uses: _Uses = defaultdict(list)
     for train in timetable.trains:
         for near, far in pairwise(train.calls):
             section = timetable.network.sections.get((near.station, far.station))
@@ -60,22 +72,25 @@ def find_holds(timetable: Timetable, state: State) -> tuple[Hold, ...]:
     holds = []
     for number, train in enumerate(timetable.trains):
         for event, seconds in _delays(state, number):
-            # Running slowly up to a station that it passes may be for the sake of the section beyond.
-            sections = [event // 2] if event % 2 else [event // 2 - 1, event // 2]
-            ahead = [
-                use[at]
-                for near, far in (
-                    train.calls[index : index + 2] for index in sections if index + 1 < len(train.calls)
-                )
-                for use in [uses[near.station, far.station]]
-                for end in [bisect_right(use, (near.departure + 1, ""))]
-                for at in range(max(0, end - 2), end)
-                if use[at][1] != train.name
-            ]
-            how = "later start" if event == 1 else "longer dwell" if event % 2 else "slower running"
+            # Running slowly up to a station may be for the sake of the section beyond it.
+            calls = train.calls[(event - 1) // 2 : event // 2 + 2]
+            ahead = [use for near, far in pairwise(calls) for use in _ahead(uses, near, far, train.name)]
             if ahead:
-                holds.append(Hold(train.name, train.calls[event // 2].station, seconds, how, max(ahead)[1]))
+                holds.append(
+                    Hold(train.name, train.calls[event // 2].station, seconds, _how(event), max(ahead)[1])
+                )
     return tuple(holds)
+
+
+def _how(event: int) -> Literal["later start", "longer dwell", "slower running"]:
+    return "slower running" if event % 2 == 0 else "later start" if event == 1 else "longer dwell"
+
+
+def _ahead(uses: _Uses, near: Call, far: Call, name: str) -> list[tuple[int, str]]:
+    """The use of a section, if any, that comes last before that of the train with this name."""
+    own = uses[near.station, far.station]
+    end = bisect_right(own, (near.departure + 1, ""))
+    return [use for use in own[max(0, end - 2) : end] if use[1] != name][-1:]
 
 
 def _delays(state: State, number: int) -> Iterator[tuple[int, int]]:
@@ -84,19 +99,12 @@ def _delays(state: State, number: int) -> Iterator[tuple[int, int]]:
     if train.fixed or state.track.margin == NONE:
         return
     events = slice(2 * train.first, 2 * train.last + 2)
-    times, given, calls = (
-        service.times[events],
-        service.given[events],
-        service.calls[train.first : train.last + 1],
-    )
+    times, given = service.times[events], service.given[events]
     shift = service.values[train.values + SHIFT] * service.step
     if train.leader != NONE:
         arrives = 2 * service.trains[train.leader].last
         shift = service.times[arrives] - service.given[arrives]
-    least = np.column_stack(
-        [calls.run, calls.stop_time * service.stops[train.first : train.last + 1]]
-    ).ravel()
-    free = np.concatenate([[given[0] + shift] * 2, (times[:-1] + least[1:])[1:]])
+    free = np.concatenate([[given[0] + shift] * 2, (times[:-1] + np.diff(line_times(service, number)))[1:]])
     if service.values[train.values + KEEPS_SLACK]:
         free = np.maximum(free, given + shift)
     yield from ((event, int(late)) for event, late in enumerate(times - free) if late > 0 and event)

@@ -5,29 +5,29 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from functools import partial
-from itertools import islice, pairwise, product
+from itertools import product
 
 import numpy as np
 from attrs import evolve
 
-from railspec.forms import Budget, Ints, MoveForm, close
+from railspec.forms import Budget, Ints, MoveForm
 from railspec.plugin import Draft, Fidelity, Model, Problem
 from railspec_plugins.kinds.improve import Settings
 from railspec_plugins.kinds.improve.guards import find_obstacle, set_guards, with_slack
 from railspec_plugins.kinds.improve.kernel import walk
 from railspec_plugins.kinds.improve.kernel.tables import Choices, State
-from railspec_plugins.kinds.improve.lifting import find_holds
+from railspec_plugins.kinds.improve.lifting import Lifter, find_holds, unheld
 from railspec_plugins.kinds.improve.scoring import Scorer, lower_bounds
-from railspec_plugins.kinds.improve.start import make_start
+from railspec_plugins.kinds.improve.start import Starts, make_start
 from railspec_plugins.kinds.improve.state import goals_of, is_known, make_state
+from railspec_plugins.kinds.improve.tidying import LITTLE_EFFORT, tidied
 from railspec_plugins.kinds.improve.walker import Kernel, TimetableWalker
 
 _INTERPRETED_CALLS = 1500
 """So many calls, over all the candidates that are scored, take about as long as numba does to load."""
 _SCORED_ANYWAY = 10
-_LITTLE_EFFORT = 2e7
-"""About a second's work."""
 _TRIES = 10
+_EFFORT_A_SECOND = 1e6
 _LEAST_SHARE = 0.25
 
 
@@ -64,14 +64,19 @@ def make_model(problem: Problem[Settings]) -> Model:
         form = _with_least_search(form, problem)
 
     def lift(values: Ints) -> Draft:
-        # The report sets the answer beside the start, both as it is given and as the lines time it.
-        details = start.timetable, scorer.timetable(state.service.values)
-        timetable = scorer.timetable(_tidied(values, form, state))
+        retimed = scorer.timetable(state.service.values)
+        details = Starts(start.timetable, Lifter(start).timetable(unheld(scorer.walker.state)), retimed)
+        timetable = scorer.timetable(tidied(values, form, state))
         holds = find_holds(timetable, scorer.walker.state)
         repeated = start.timetable if settings.every else None
         return Draft(timetable, start.fixed, holds=holds, notes=start.notes, details=details, start=repeated)
 
-    return Model(form, lift, Fidelity.EXACT, obstacle=partial(find_obstacle, walkers))
+    # An enumeration that the clock cuts short is worse than a search, and is not the same on every run.
+    searched = compiled and (
+        settings.steps or count > _EFFORT_A_SECOND * problem.budget.seconds / form.effort
+    )
+    backends = ("search",) if searched else ()
+    return Model(form, lift, Fidelity.EXACT, backends=backends, obstacle=partial(find_obstacle, walkers))
 
 
 def _compiled_kernel() -> Kernel:
@@ -97,12 +102,12 @@ def _with_every_term(known: MoveForm, problem: Problem[Settings], scorer: Scorer
     goals = zip(known.bound, goals_of(problem), strict=True)
     bound = tuple(least if all(map(is_known, goal.terms)) else None for least, goal in goals)
     form = evolve(known, score=scorer.score, effort=scorer.effort, bound=bound, walker=None)
-    if known.count < _LITTLE_EFFORT / form.effort:
+    if known.count < LITTLE_EFFORT / form.effort:
         return form
     found = problem.services.solve(known, problem.budget.share(0.3)).values
     if found is None:
         return form
-    return evolve(form, start=min(known.start, _tidied(found, known, state), key=scorer.score))
+    return evolve(form, start=min(known.start, tidied(found, known, state), key=scorer.score))
 
 
 def _neighbour(walker: TimetableWalker, values: Ints, random: np.random.Generator) -> Ints:
@@ -123,32 +128,3 @@ def _candidates(choices: Choices) -> Iterator[Ints]:
         values = choices.least.copy()
         values[free] = choice
         yield values
-
-
-def _tidied(values: Ints, form: MoveForm, state: State) -> Ints:
-    """A candidate with the same score, less the changes that gain nothing."""
-    goals, tidy = form.score(values).goals, values.copy()
-    for trial in islice(_undoings(tidy, state), int(_LITTLE_EFFORT / form.effort)):
-        score = form.score(trial)
-        if score.violation == 0 and all(map(close, score.goals, goals)):
-            tidy[:] = trial
-    return tidy
-
-
-def _undoings(values: Ints, state: State) -> Iterator[Ints]:
-    """Candidates nearer the start than `values`, which the caller may update. Whole units come first."""
-    plain = state.service.values
-    units = list(pairwise([*np.unique(state.service.trains.values), len(plain)]))
-    before = None
-    while not np.array_equal(before, values):  # type: ignore[arg-type]
-        before = values.copy()
-        for first, end in units:
-            if (values[first:end] != plain[first:end]).any():
-                yield np.concatenate([values[:first], plain[first:end], values[end:]])
-        for at in np.flatnonzero(values != plain):
-            change = values[at] - plain[at]
-            for undone in dict.fromkeys((change, int(change / 2) or change, np.sign(change))):
-                if values[at] - plain[at] == change:
-                    trial = values.copy()
-                    trial[at] -= undone
-                    yield trial

@@ -45,11 +45,11 @@ class _Change(NamedTuple):
 
 
 def describe(result: Result) -> Iterator[Block]:
-    given, retimed = result.details
+    given, by_line, retimed = result.details
     planned = result.timetable
     figures = [_figures(link_trains(timetable)) for timetable in (given, retimed)] + [_figures(planned)]
     if "passenger_time" in figures[0]:
-        yield _gain(*(own["passenger_time"] for own in figures))
+        yield _gain(_saved_on_paper(given, by_line), *(own["passenger_time"] for own in figures))
     yield Table(
         "The start, the start timed by the line, and the plan",
         ["Figure", "Start", "Start, re-timed", result.name],
@@ -62,11 +62,11 @@ def describe(result: Result) -> Iterator[Block]:
         "stop times and is held clear of conflicts. Loss time is against a non-stop train that leaves at "
         "once.",
     )
-    yield from _changes(given, planned)
     if planned.demand and (comparison := compare(given, planned)).total.verdict != "same":
         yield _by_hour(comparison)
         yield _by_station(comparison, given, planned)
         yield from _by_station_and_hour(comparison)
+    yield from _changes(given, planned)
 
 
 def _figures(timetable: Timetable) -> Mapping[str, float]:
@@ -79,20 +79,37 @@ def _figures(timetable: Timetable) -> Mapping[str, float]:
     return figures
 
 
-def _gain(given: float, retimed: float, planned: float) -> Paragraph:
+def _saved_on_paper(given: Timetable, by_line: Timetable) -> float:
+    """The minutes aboard that the start's passengers would save in the same trains, timed by the line."""
+    measures = measure_passengers(given)
+    seconds = sum(
+        off * (old.arrival - new.arrival) - on * (old.departure - new.departure)
+        for before, after in zip(given.trains, by_line.trains, strict=True)
+        for old, new, on, off in zip(
+            before.calls,
+            after.calls,
+            measures.boardings[before.name],
+            measures.alightings[before.name],
+            strict=True,
+        )
+    )
+    return seconds / MINUTE
+
+
+def _gain(on_paper: float, given: float, retimed: float, planned: float) -> Paragraph:
     def share(part: float, whole: float) -> str:
         return f"{100 * part / whole:.1f}%" if whole else "all"
 
     paper = (
-        ": that part of the gain is only as good as the line's run times"
-        if retimed < given * 0.9995
-        else ", so none of the gain comes from faster running on paper"
+        f"{number(on_paper)} min shorter, which is {share(on_paper, given)} of its passenger time: so much "
+        "of the gain is only as good as those times"
+        if on_paper > given / 2000
+        else "no shorter, so none of the gain comes from faster running on paper"
     )
     return Paragraph(
-        f"Passenger time is {share(planned, given)} of the start's. Timing the start by the line, with no "
-        f"other change, gives {share(retimed, given)}{paper}. The plan has {share(planned, retimed)} of that "
-        "re-timed start's. These are a model's figures: passengers keep to the times of the demand, and each "
-        "takes the best journey."
+        f"Passenger time is {share(planned, given)} of the start's, and {share(planned, retimed)} of that of "
+        f"the start re-timed. By the line's run and stop times, the start's own rides are {paper}. These are "
+        "a model's figures: passengers keep to the times of the demand, and each takes the best journey."
     )
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Hashable, Mapping, Set
 from itertools import pairwise
+from typing import NamedTuple
 
 from attrs import evolve, frozen
 
@@ -32,6 +33,14 @@ class Start:
     kept_stations: frozenset[str]
     sized: frozenset[str]
     notes: tuple[str, ...]
+
+
+class Starts(NamedTuple):
+    """The start as it is `given`, with its trains timed `by_line`, and `retimed` clear of conflicts too."""
+
+    given: Timetable
+    by_line: Timetable
+    retimed: Timetable
 
 
 def make_start(problem: Problem[Settings]) -> Start:

@@ -60,7 +60,7 @@ def _shift(service: Service, choices: Choices, call: int, seconds: int) -> None:
 
 def _stops(service: Service, call: int) -> int:
     train = service.trains[service.calls[call].train]
-    return min(STOP, service.values[train.values + STOPS + call - train.first])  # type: ignore[no-any-return]
+    return min(STOP, service.values[train.values + STOPS + call - train.first])
 
 
 def _flip(service: Service, choices: Choices, call: int, pivot: int) -> int:
