@@ -48,7 +48,7 @@ class GoalChecker:
 
     def requirement(self, statement: RequireStatement) -> Requirement:
         goal = Goal(self._terms(statement.sum), statement.relation == ">=")
-        return Requirement(goal, self._limit(goal, statement), statement.span)
+        return Requirement(goal, self._limit(goal, statement), statement.span, self.scope.distance_unit)
 
     def _terms(self, sum: Sum) -> tuple[Term, ...]:
         terms = []

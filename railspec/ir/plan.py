@@ -11,6 +11,7 @@ from attrs import field, frozen
 from railspec.diagnostics import Span
 from railspec.ir.demand import Demand, Stock
 from railspec.ir.network import NOWHERE
+from railspec.units import UNITS
 
 S = TypeVar("S")
 T = TypeVar("T")
@@ -75,15 +76,24 @@ class Goal:
 
 @frozen
 class Requirement:
-    """A bound on a sum. `goal` is the sum, and points the way that helps: `maximize` for `>=`."""
+    """A bound on a sum. `goal` is the sum, and points the way that helps: `maximize` for `>=`.
+
+    A `limit` on a distance is in kilometres, but is written in the spec's `distance_unit`.
+    """
 
     goal: Goal
     limit: float
     span: Span = field(default=NOWHERE, eq=False, repr=False)
+    distance_unit: str = "km"
 
     def __str__(self) -> str:
-        relation = ">=" if self.goal.maximize else "<="
-        return f"{self.goal.label} {relation} {self.limit:.10g} {self.goal.unit}".strip()
+        return f"{self.goal.label} {'>=' if self.goal.maximize else '<='} {self.written_limit}"
+
+    @property
+    def written_limit(self) -> str:
+        if self.goal.unit == "km":
+            return f"{self.limit / UNITS[self.distance_unit].size:.10g} {self.distance_unit}"
+        return f"{self.limit:.10g} {self.goal.unit}".strip()
 
 
 @frozen

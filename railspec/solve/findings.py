@@ -8,10 +8,11 @@ from railspec.diagnostics import Diagnostic, Span
 from railspec.ir import Timetable
 from railspec.measures import measure_passengers
 from railspec.result import Conflict
-from railspec.units import number
+from railspec.units import duration, number
 from railspec.verify import Breach
 
 _REMEDIES = {
+    "before-midnight": "write the night's times as 24:00 and later",
     "conflict": "the report lists every conflict; an improve plan clears them",
     "no-turnback": "mark the station turnback if trains can turn there",
     "overload": "passengers take their quickest train, full or not; see the loads in the report",
@@ -23,6 +24,14 @@ _SEATS_ROUNDING = 1e-4
 
 def conflict_breaches(conflicts: Iterable[Conflict]) -> Iterator[Breach]:
     return (Breach("conflict", conflict.trains[1], conflict.message) for conflict in conflicts)
+
+
+def early_starts(timetable: Timetable) -> Iterator[Breach]:
+    """The trains that leave before the service day begins, earliest first."""
+    early = (train for train in timetable.trains if train.departure < 0)
+    for train in sorted(early, key=lambda train: train.departure):
+        message = f"{train.name} leaves {train.origin} {duration(-train.departure)} before 00:00"
+        yield Breach("before-midnight", train.name, message)
 
 
 def overloads(timetable: Timetable) -> Iterator[Breach]:

@@ -84,8 +84,7 @@ def _requirements_at_fault(job: Job, outcome: NoAnswer) -> Iterator[Diagnostic]:
 
 
 def _loosen(requirement: Requirement, cost: float, message: str) -> Diagnostic:
-    value = round(requirement.goal.sign * cost, 6) + 0.0
-    message = f"{message} {value:.10g} {requirement.goal.unit}".strip()
+    looser = evolve(requirement, limit=round(requirement.goal.sign * cost, 6) + 0.0)
     return Diagnostic(
-        NO_SOLUTION, requirement.span, message, f"loosen it to {evolve(requirement, limit=value)}"
+        NO_SOLUTION, requirement.span, f"{message} {looser.written_limit}", f"loosen it to {looser}"
     )

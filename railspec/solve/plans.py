@@ -14,7 +14,7 @@ from railspec.registry import blaming
 from railspec.result import Result
 from railspec.solve.attempts import Answer, Bound, NoAnswer, attempt
 from railspec.solve.claims import verify_plan
-from railspec.solve.findings import conflict_breaches, overloads, warnings_of
+from railspec.solve.findings import conflict_breaches, early_starts, overloads, warnings_of
 from railspec.solve.impossible import explain_failure, refusal_of
 from railspec.solve.measuring import metrics_of, term_value
 from railspec.solve.posing import Job, cost_of
@@ -39,7 +39,7 @@ def _solved(job: Job, answer: Answer) -> Result:
     verify_plan(job, answer.backend, draft, conflicts)
     bound = _standing(answer.bound, goals)
     signs = [goal.sign for goal in plan.goals]
-    breaches = [*conflict_breaches(conflicts), *overloads(draft.timetable)]
+    breaches = [*conflict_breaches(conflicts), *overloads(draft.timetable), *early_starts(draft.timetable)]
     return Result(
         name=plan.name,
         kind=plan.kind,

@@ -90,6 +90,23 @@ def test_an_impossible_plan_names_the_requirement_and_the_best_value(requirement
     assert words in fault.message
 
 
+def test_an_impossible_distance_is_told_in_the_specs_own_unit():
+    (fault,) = errors("""
+        line L { speed 60 mph; station A at 0 mi; station B at 10 mi }
+        cycle C { departs 17:00; A -> B 5 }
+        plan P: cutbacks { require car_distance <= 15 mi }
+    """)
+    assert "car_distance <= 15 mi cannot hold: the best possible is 20 mi" in fault.message
+    assert fault.remedy == "loosen it to car_distance <= 20 mi"
+
+
+def test_a_plan_that_starts_before_the_service_day_says_so():
+    result = solve(MAIN + "cycle C { arrives 00:15; Outer -> City 5 }\nplan P: cutbacks { }")["P"]
+    (warning,) = result.warnings
+    assert warning.code == "before-midnight"
+    assert "Cr leaves City 52 min before 00:00" in warning.message
+
+
 def test_other_plans_are_solved_beside_an_impossible_one():
     with pytest.raises(railspec.SolveError) as caught:
         solve(
