@@ -38,7 +38,7 @@ class Train:
     `line` is a declared line's name, or else the route's in its feed. `turn_time` is the turn at its last
     station. `service` names the service, cycle or route that it belongs to. A train that `follows` another
     is worked by its cars, leaves one turn after it arrives, and moves with it. `aliases` are its other
-    names in its feed.
+    names in its feed, and `service_aliases` those of its route.
     """
 
     name: str
@@ -50,6 +50,7 @@ class Train:
     service: str | None = None
     follows: str | None = None
     aliases: tuple[str, ...] = ()
+    service_aliases: tuple[str, ...] = field(default=(), eq=False, repr=False)
 
     @property
     def origin(self) -> str:
@@ -87,7 +88,10 @@ class Train:
 
     def shifted(self, seconds: int) -> Train:
         """The same train, later by `seconds`."""
-        calls = (Call(name, come + seconds, go + seconds, *rest) for name, come, go, *rest in self.calls)  # type: ignore[arg-type]
+        calls = (
+            Call(station, arrival + seconds, departure + seconds, km, stops, pick_up, set_down, timed)
+            for station, arrival, departure, km, stops, pick_up, set_down, timed in self.calls
+        )
         return evolve(self, calls=tuple(calls))
 
 

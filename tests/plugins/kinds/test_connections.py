@@ -10,6 +10,7 @@ import railspec
 from railspec.report import SpanChart, Table
 from railspec.units import clock
 from railspec_plugins.kinds.connections import Connections
+from tests.feeds.examples import load_feed, tables
 from tests.support import SPECS, errors, solve
 
 INSTANT = "speed 60 km/h; stop_time 0 min; turn_time 0 min; transfer_time 0 min"
@@ -300,6 +301,12 @@ def test_the_example_keeps_its_clock_face():
     times = [train.departure for train in results["Hourly"].trains if train.origin == "Junction"]
     assert {later - one for one, later in pairwise(times)} == {3600}
     assert results["Hourly"].metrics["passenger_time"] < results["Today"].metrics["passenger_time"]
+
+
+@pytest.mark.parametrize("name", ["R", "Coast", "r"])
+def test_a_route_goes_by_any_of_its_names(tmp_path, name):
+    rest = f"demand D {{ A -> C 10 at 05:55 }}\nplan P: connections {{ retime {name}; step 5 min }}"
+    assert load_feed(tmp_path, tables(), rest=rest).solve()["P"].metrics["waiting_time"] == 0
 
 
 def test_barts_evening_improves_with_no_more_sets(published):

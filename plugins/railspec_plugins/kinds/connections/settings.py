@@ -90,11 +90,14 @@ def _workings(timetable: Timetable) -> list[Working]:
 
 
 def _called(name: str, workings: list[Working]) -> list[Working]:
-    """Those of the service or route of that name, or else of the line, or else of the train."""
+    """Those of the service or route of that name, or else of the line, or else of the train.
+
+    Failing those, it is a route's other name or its id.
+    """
     for attribute in ("service", "line", "name"):
         if found := [one for one in workings if any(getattr(train, attribute) == name for train in one)]:
             return found
-    return []
+    return [one for one in workings if any(name in train.service_aliases for train in one)]
 
 
 def check_settings(plan: Plan[Settings], spec: Spec, diagnostics: Diagnostics) -> None:

@@ -44,7 +44,9 @@ def make_trains(
             continue
         name = short_name if short_name and uses[short_name] == 1 else key
         aliases = (key, short_name) if short_name and short_name != key else (key,)
-        train = Train(name, route.name, calls, service=route.name, aliases=aliases)
+        train = Train(
+            name, route.name, calls, service=route.name, aliases=aliases, service_aliases=route.names
+        )
         trains += _repeat(train, starts[key]) if key in starts else [train]
     faults.report()
     if not trains:
