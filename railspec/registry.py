@@ -177,7 +177,5 @@ def _defined_in(module: ModuleType) -> Iterator[tuple[str, object]]:
     for name, value in vars(module).items():
         home = getattr(value.function if isinstance(value, Objective) else value, "__module__", None)
         if home == module.__name__ and not name.startswith("_"):
-            yield (
-                re.sub(r"(?<=[a-z0-9])(?=[A-Z])", "_", name).lower() if isinstance(value, type) else name,
-                value,
-            )
+            snake_case = re.sub(r"(?<=[a-z0-9])(?=[A-Z])", "_", name).lower()
+            yield snake_case if isinstance(value, type) else name, value

@@ -7,8 +7,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from railspec.ir import Call, Train
-from railspec.result import Result
-from railspec.units import clock
+from railspec.result import Conflict, Hold, Result
+from railspec.units import MINUTE, clock
 
 FORMAT = 1
 _PLACES = 6
@@ -21,12 +21,12 @@ def results_json(results: Mapping[str, Result]) -> str:
 
 
 def _fields(fields: dict[str, Any]) -> str:
-    def listed(value: Any) -> str:
+    def laid_out(value: Any) -> str:
         if isinstance(value, list) and value and isinstance(value[0], dict | tuple):
             return "[\n" + ",\n".join(f"      {_dump(item)}" for item in value) + "\n    ]"
         return _dump(value)
 
-    return ",\n".join(f'    "{key}": {listed(value)}' for key, value in fields.items())
+    return ",\n".join(f'    "{key}": {laid_out(value)}' for key, value in fields.items())
 
 
 def _dump(value: Any) -> str:
@@ -48,26 +48,28 @@ def _result(result: Result) -> dict[str, Any]:
         "notes": list(result.notes),
         "trains": [_train(train) for train in timetable.trains],
         "rosters": list(timetable.rosters),
-        "conflicts": [
-            {
-                "rule": c.rule,
-                "trains": c.trains,
-                "place": c.place,
-                "time": _time(c.time),
-                "message": c.message,
-            }
-            for c in result.conflicts
-        ],
-        "holds": [
-            {
-                "train": h.train,
-                "station": h.station,
-                "minutes": _number(h.seconds / 60),
-                "how": h.how,
-                "behind": h.behind,
-            }
-            for h in result.holds
-        ],
+        "conflicts": [_conflict(conflict) for conflict in result.conflicts],
+        "holds": [_hold(hold) for hold in result.holds],
+    }
+
+
+def _conflict(conflict: Conflict) -> dict[str, Any]:
+    return {
+        "rule": conflict.rule,
+        "trains": conflict.trains,
+        "place": conflict.place,
+        "time": _time(conflict.time),
+        "message": conflict.message,
+    }
+
+
+def _hold(hold: Hold) -> dict[str, Any]:
+    return {
+        "train": hold.train,
+        "station": hold.station,
+        "minutes": _number(hold.seconds / MINUTE),
+        "how": hold.how,
+        "behind": hold.behind,
     }
 
 

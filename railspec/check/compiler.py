@@ -14,7 +14,7 @@ from railspec.check.lets import Lets
 from railspec.check.lines import check_lines
 from railspec.check.plans import check_plan, complete_plan, order_plans
 from railspec.check.reports import check_report
-from railspec.check.scope import Namespace, Scope
+from railspec.check.scope import AlreadyReported, Namespace, Scope
 from railspec.check.slips import warn_of_slips
 from railspec.check.sources import Sources
 from railspec.check.vocabulary import CarriageSettings
@@ -58,15 +58,15 @@ class Compiler:
 
         scope = evolve(railway, lets=lets, diagnostics=diagnostics)
         spec = Spec(
-            self.sources.path,
-            scope.network,
-            scope.stocks.checked,
-            scope.demands.checked,
-            scope.cycles.checked,
-            scope.timetables.checked,
-            {},
-            {},
-            scope.distance_unit,
+            path=self.sources.path,
+            network=scope.network,
+            stocks=scope.stocks.checked,
+            demands=scope.demands.checked,
+            cycles=scope.cycles.checked,
+            timetables=scope.timetables.checked,
+            plans={},
+            reports={},
+            distance_unit=scope.distance_unit,
         )
         plans, faults = self._check_plans(spec, scope)
         reports: Namespace[Report] = Namespace("report")
@@ -114,21 +114,21 @@ class Compiler:
         with scope.diagnostics.collecting():
             for name in order_plans({name: plan for name, (plan, _) in written.items()}):
                 with scopes[name].diagnostics.collecting():
-                    plans |= self._complete(*written[name], evolve(spec, plans=plans), scopes[name])
+                    plans[name] = self._complete(*written[name], evolve(spec, plans=plans), scopes[name])
 
         for own in scopes.values():
             scope.diagnostics.add(*own.diagnostics)
         return plans, {name: tuple(scopes[name].diagnostics.errors) for name in blocks if name not in plans}
 
-    def _complete(
-        self, plan: Plan[Any], own: CarriageSettings, spec: Spec, scope: Scope
-    ) -> dict[str, Plan[Any]]:
-        """The plan under its name, if it, its base and its kind's own check are all sound."""
+    def _complete(self, plan: Plan[Any], own: CarriageSettings, spec: Spec, scope: Scope) -> Plan[Any]:
+        """The plan as it will be solved. Raises unless it, its base and its kind's own check are sound."""
         given = spec.timetables.get(plan.base or "")
         base = given.timetable if given else spec.plans.get(plan.base or "")
         if plan.base and not base:
-            return {}
+            raise AlreadyReported
         with blaming(f"the kind {plan.kind!r}", plan.span):
             plan = complete_plan(plan, own, base, scope)
             self.plugins.kinds.load(plan.kind, plan.span).check(plan, spec, scope.diagnostics)
-        return {} if scope.diagnostics.errors else {plan.name: plan}
+        if scope.diagnostics.errors:
+            raise AlreadyReported
+        return plan

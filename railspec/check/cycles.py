@@ -6,7 +6,7 @@ import math
 
 from railspec.check.blocks import WrittenSettings, line_of
 from railspec.check.boarding import board
-from railspec.check.demand import read_flows, without_round_trips
+from railspec.check.demand import WrittenFlow, read_flows, without_round_trips
 from railspec.check.scope import Scope, position_on
 from railspec.check.series import series_times, timed_name
 from railspec.check.vocabulary import CycleSettings
@@ -27,7 +27,7 @@ def check_cycle(block: Block, scope: Scope) -> tuple[Cycle, ...]:
         raise error(
             "bad-value", block.span, message, "use a service on a loop, or a line that covers part of it"
         )
-    _check_directions([(flow, span) for flow, span, _ in flows], line, arrives)
+    _check_directions(flows, line, arrives)
     reach = _reach(own, line, written)
     demand = _demand(own, bool(flows), written, scope)
 
@@ -36,31 +36,35 @@ def check_cycle(block: Block, scope: Scope) -> tuple[Cycle, ...]:
         timed, untimed = (carried, []) if demand.timed else ([], carried)
     else:
         _check_reach(flows, line, reach)
-        timed = list(
-            without_round_trips([f._replace(arriving=arrives) for f, _, t in flows if t], block.span, scope)
-        )
-        untimed = list(
-            without_round_trips([flow for flow, _, has_time in flows if not has_time], block.span, scope)
-        )
+        timed, untimed = _by_timing(flows, arrives, block.span, scope)
     boarded = board(line, times, own.every, arrives, timed, untimed)
     _tell_of_those_left(timed, untimed, boarded, block, demand, scope)
     return tuple(
         Cycle(
-            timed_name(block.name.text, time) if len(times) > 1 else block.name.text,
-            line,
-            time,
-            arrives,
-            taken,
-            own.returns,
-            own.cars,
-            reach if own.cars else None,
-            own.every,
-            block.name.text,
-            demand.name if demand else None,
-            block.span,
+            name=timed_name(block.name.text, time) if len(times) > 1 else block.name.text,
+            line=line,
+            time=time,
+            arrives=arrives,
+            flows=taken,
+            returns=own.returns,
+            cars=own.cars,
+            reach=reach if own.cars else None,
+            every=own.every,
+            series=block.name.text,
+            demand=demand.name if demand else None,
+            span=block.span,
         )
         for time, taken in zip(times, boarded, strict=True)
     )
+
+
+def _by_timing(
+    flows: list[WrittenFlow], arrives: bool, span: Span, scope: Scope
+) -> tuple[list[Flow], list[Flow]]:
+    """A cycle's own flows that have times, and those that have none."""
+    timed = [own.flow._replace(arriving=arrives) for own in flows if own.timed]
+    untimed = [own.flow for own in flows if not own.timed]
+    return list(without_round_trips(timed, span, scope)), list(without_round_trips(untimed, span, scope))
 
 
 def _times(own: CycleSettings, written: WrittenSettings, span: Span) -> range:
@@ -111,11 +115,12 @@ def _runs_along(flow: Flow, line: Line, arrives: bool, reach: int) -> bool:
     return near in line.names and far in line.names and line.position(near) <= line.position(far) <= reach
 
 
-def _check_directions(flows: list[tuple[Flow, Span]], line: Line, arrives: bool) -> None:
+def _check_directions(flows: list[WrittenFlow], line: Line, arrives: bool) -> None:
     failures: list[Diagnostic] = []
-    for flow, span in flows:
+    for flow, span, _ in flows:
         try:
-            position_on(line, flow.origin, span), position_on(line, flow.destination, span)
+            for station in (flow.origin, flow.destination):
+                position_on(line, station, span)
             if not _runs_along(flow, line, arrives, len(line.stations)):
                 way = f"{'toward' if arrives else 'away from'} {line.names[0]!r}"
                 message = (
@@ -128,7 +133,7 @@ def _check_directions(flows: list[tuple[Flow, Span]], line: Line, arrives: bool)
         raise SpecError(*failures)
 
 
-def _check_reach(flows: list[tuple[Flow, Span, bool]], line: Line, reach: int) -> None:
+def _check_reach(flows: list[WrittenFlow], line: Line, reach: int) -> None:
     for flow, span, _ in flows:
         if max(line.position(flow.origin), line.position(flow.destination)) > reach:
             message = f"{flow.origin} -> {flow.destination} goes past the turn at {line.names[reach]!r}"

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 from railspec import limits
 from railspec.check.blocks import WrittenSettings
@@ -23,6 +23,14 @@ _FLOW = "ORIGIN -> DESTINATION PASSENGERS"
 _SHARES_ROUNDING = 0.001
 
 
+class WrittenFlow(NamedTuple):
+    """A flow with its place. Unless it is `timed`, its times are still to be given."""
+
+    flow: Flow
+    span: Span
+    timed: bool
+
+
 def check_demand(block: Block, scope: Scope) -> Demand:
     reader: DemandReader[Any] | None = reader_of(block, DemandReader, scope)  # type: ignore[type-abstract]
     classes = (DemandSettings, *([reader.settings] if reader else []))
@@ -40,15 +48,9 @@ def check_demand(block: Block, scope: Scope) -> Demand:
         message = f"the shares make {count:,} flows, and the limit is {limits.DEMAND_FLOWS:,}"
         raise error("too-large", written.span_of("share"), message, "use fewer, longer shares")
     spread = [
-        Flow(
-            flow.origin,
-            flow.destination,
-            flow.passengers * share * own.scale,
-            *period,
-            own.arriving or flow.arriving,
-        )
-        for flow, _, timed in flows
-        for share, period in (shares if shares and not timed else [(1, Range(flow.start, flow.end))])
+        Flow(origin, destination, passengers * share * own.scale, *period, own.arriving or arriving)
+        for (origin, destination, passengers, start, end, arriving), _, timed in flows
+        for share, period in (shares if shares and not timed else [(1, Range(start, end))])
     ]
     kept = without_round_trips(spread, block.span, scope)
     if not kept:
@@ -58,8 +60,8 @@ def check_demand(block: Block, scope: Scope) -> Demand:
     return Demand(block.name.text, kept, bool(shares) or not untimed, block.span)
 
 
-def read_flows(block: Block, written: WrittenSettings, scope: Scope) -> list[tuple[Flow, Span, bool]]:
-    """Each flow of a block, with its place and whether it has a time. Errors go to `written`."""
+def read_flows(block: Block, written: WrittenSettings, scope: Scope) -> list[WrittenFlow]:
+    """Each flow of a block. Errors go to `written`."""
     flows = []
     for statement in block.statements:
         if isinstance(statement, FlowStatement):
@@ -78,7 +80,7 @@ def without_round_trips(flows: list[Flow], span: Span, scope: Scope) -> tuple[Fl
     return tuple(flow for flow in flows if flow.origin != flow.destination and flow.passengers)
 
 
-def _read_flow(statement: FlowStatement, scope: Scope) -> tuple[Flow, Span, bool]:
+def _read_flow(statement: FlowStatement, scope: Scope) -> WrittenFlow:
     ends = []
     for end in (statement.origin, statement.destination):
         with scope.diagnostics.collecting():
@@ -95,7 +97,9 @@ def _read_flow(statement: FlowStatement, scope: Scope) -> tuple[Flow, Span, bool
     if len(ends) < 2:
         raise AlreadyReported
     start, end_time = own.during or (own.at or 0, own.at or 0)
-    return Flow(ends[0], ends[1], passengers, start, end_time), statement.span, bool(written.spans)
+    return WrittenFlow(
+        Flow(ends[0], ends[1], passengers, start, end_time), statement.span, bool(written.spans)
+    )
 
 
 def _shares(own: DemandSettings, written: WrittenSettings) -> list[tuple[float, Range[int]]]:
@@ -112,7 +116,7 @@ def _shares(own: DemandSettings, written: WrittenSettings) -> list[tuple[float, 
 
 def _read(
     block: Block, reader: DemandReader[Any], written: WrittenSettings, timed: bool, scope: Scope
-) -> list[tuple[Flow, Span, bool]]:
+) -> list[WrittenFlow]:
     if not scope.stations_complete or len(scope.lines.checked) < len(scope.lines.blocks):
         raise AlreadyReported
     # A station's own name comes last, so that it wins over another's alias that differs only in case.
@@ -131,7 +135,7 @@ def _read(
         for flow in flows:
             _check_read_flow(flow, str(block.plugin), source.span, scope)
     any_timed = any(flow.end for flow in flows)
-    return [(flow, source.span, any_timed) for flow in flows]
+    return [WrittenFlow(flow, source.span, any_timed) for flow in flows]
 
 
 def _check_read_flow(flow: Flow, reader: str, span: Span, scope: Scope) -> None:

@@ -10,7 +10,7 @@ from attrs import define, field
 
 from railspec import limits
 from railspec.check.lets import Lets
-from railspec.diagnostics import Diagnostics, Span, did_you_mean, error
+from railspec.diagnostics import Diagnostics, Span, SpecError, did_you_mean, error
 from railspec.syntax import parse
 from railspec.syntax.tree import Block, Include, Let, Name, Value
 from railspec.text import decode_text
@@ -90,8 +90,7 @@ def read_spec_text(path: Path, named_at: Span) -> str:
         with path.open("rb") as file:
             data = file.read(limits.SPEC_BYTES + 1)
     except OSError as failure:
-        message = f"cannot read {path}: {(failure.strerror or str(failure)).lower()}"
-        raise error("missing-file", named_at, message, nearest_files(path)) from None
+        raise unreadable(path, named_at, failure) from None
     if len(data) > limits.SPEC_BYTES:
         message = f"{path} is larger than the limit of {limits.SPEC_BYTES // 2**20} MB for a spec"
         raise error(
@@ -100,12 +99,12 @@ def read_spec_text(path: Path, named_at: Span) -> str:
     return decode_text(data, str(path))
 
 
-def nearest_files(path: Path) -> str:
-    """A remedy for a path that names no file."""
+def unreadable(path: Path, named_at: Span, failure: OSError) -> SpecError:
+    """The error for a path that cannot be read, with the nearest names beside it as the remedy."""
     try:
         siblings = sorted(sibling.name for sibling in path.parent.iterdir() if sibling.name != path.name)
     except OSError:
         siblings = []
-    return did_you_mean(
-        path.name, siblings, "name a file; a path in a spec is relative to that spec's folder"
-    )
+    message = f"cannot read {path}: {(failure.strerror or str(failure)).lower()}"
+    otherwise = "name a file; a path in a spec is relative to that spec's folder"
+    return error("missing-file", named_at, message, did_you_mean(path.name, siblings, otherwise))

@@ -43,17 +43,20 @@ def check_train(block: Block, scope: Scope) -> tuple[Train, bool]:
     if len(calls) < 2:
         message = f"the train {block.name.text!r} has fewer than two calls"
         raise error("missing-setting", block.span, message, f"add them in order: {_CALL}")
-    placed = fit_to_line(tuple(calls), line) if line else tuple(calls)
-    if placed is None:
-        assert line
-        message = f"the calls of {block.name.text!r} do not follow the line {line.name!r}"
-        raise error("bad-order", block.span, message, "list its stations in the order that it reaches them")
+    placed = _fitted(tuple(calls), line, block) if line else tuple(calls)
     if own.empty:
         placed = tuple(call._replace(pick_up=False, set_down=False) for call in placed)
     train = Train(
         block.name.text, line.name if line else "", placed, own.cars or 1, own.empty, service=own.service
     )
     return train, own.cars is not None
+
+
+def _fitted(calls: tuple[Call, ...], line: Line, block: Block) -> tuple[Call, ...]:
+    if (fitted := fit_to_line(calls, line)) is None:
+        message = f"the calls of {block.name.text!r} do not follow the line {line.name!r}"
+        raise error("bad-order", block.span, message, "list its stations in the order that it reaches them")
+    return fitted
 
 
 def is_repeat(block: Block) -> bool:
@@ -116,7 +119,12 @@ def _read_call(statement: SettingStatement, before: Call | None, line: Line | No
     written.add_inline(arguments)
     own = written.build(CallSettings)
     return Call(
-        station, arrival, departure, 0, True, not own.set_down_only, not own.pick_up_only, not own.untimed
+        station,
+        arrival,
+        departure,
+        pick_up=not own.set_down_only,
+        set_down=not own.pick_up_only,
+        timed=not own.untimed,
     )
 
 
@@ -142,15 +150,10 @@ def check_service(block: Block, within: Timetable, scope: Scope) -> tuple[list[T
 
 
 def _ends(own: ServiceSettings, line: Line, written: WrittenSettings) -> tuple[int, int]:
-    last = len(line.stations) - 1
-    start = position_on(line, own.from_, written.span_of("from")) if own.from_ else None
-    end = position_on(line, own.to, written.span_of("to")) if own.to else None
-    if line.is_loop and end == 0:
-        end = last
-    if start is None:
-        start = last if end == 0 else 0
-    if end is None:
-        end = 0 if start == last else last
+    for keyword, station in (("from", own.from_), ("to", own.to)):
+        if station:
+            position_on(line, station, written.span_of(keyword))
+    start, end = line.ends(own.from_, own.to)
     if start == end:
         message = f"this service starts and ends at {line.names[start]!r}"
         raise error("bad-value", written.span_of("to"), message, "name another station")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Iterable
+from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,7 @@ from attrs import evolve
 
 from railspec.check.literals import DIMENSIONS, range_ends, read_clock, read_date, read_number, wrong_type
 from railspec.check.scope import Scope
-from railspec.check.sources import nearest_files, path_named
+from railspec.check.sources import path_named, unreadable
 from railspec.check.sweeps import sweep_values
 from railspec.diagnostics import Span, SpecError, did_you_mean, error
 from railspec.ir import Cycle, Range
@@ -155,8 +156,7 @@ def _read_path(name: Name) -> Path:
     try:
         path.stat()
     except OSError as failure:
-        message = f"cannot read {path}: {(failure.strerror or str(failure)).lower()}"
-        raise error("missing-file", name.span, message, nearest_files(path)) from None
+        raise unreadable(path, name.span, failure) from None
     return path
 
 
@@ -192,15 +192,17 @@ def _read_period(value: Value, expected: ValueType, scope: Scope) -> Range[int]:
 
 
 def _read_either(value: Value, expected: ValueType, scope: Scope) -> Any:
-    failures = []
+    failures: list[tuple[tuple[bool, bool], SpecError]] = []
     for part in expected.parts:
         if part.sort == "word" and isinstance(value, Name) and value.quoted:
             continue
         try:
             return read_value(value, part, scope)
         except SpecError as failure:
-            failures.append(
-                (part.sort == "word", any(d.code == "wrong-type" for d in failure.diagnostics), failure)
-            )
+            other_type = any(found.code == "wrong-type" for found in failure.diagnostics)
+            failures.append(((other_type, part.sort == "word"), failure))
+    if not failures:
+        raise wrong_type(value, expected)
     # The error to show is that of the type which the value came nearest to fitting.
-    raise min(failures, key=lambda found: found[1::-1])[2] if failures else wrong_type(value, expected)
+    _, nearest = min(failures, key=itemgetter(0))
+    raise nearest

@@ -79,12 +79,12 @@ def _line(
     lengths, runs = zip((0.0, 0), *(figures[section] for section in sections), strict=True)
     stations = (
         Station(
-            station,
-            round(km, 6),
-            run,
-            stop_times[sections[0]],
-            timetable.turn_time_at(station),
-            timetable.transfer_time_at(station),
+            name=station,
+            km=round(km, 6),
+            run=run,
+            stop_time=stop_times[sections[0]],
+            turn_time=timetable.turn_time_at(station),
+            transfer_time=timetable.transfer_time_at(station),
             turnback=station in turnbacks or station in (names[0], names[-1]),
             location=timetable.location_of(station),
             aliases=timetable.places.get(station, Place()).aliases,

@@ -80,6 +80,20 @@ class Line:
         """The first position of a station. Raises ValueError if it is not on the line."""
         return self.names.index(station)
 
+    def ends(self, origin: str | None = None, destination: str | None = None) -> tuple[int, int]:
+        """The positions where a run starts and ends. One that is not named is an end of the line.
+
+        That end is the one that makes the run outward, unless the other station is that very end.
+        """
+        last = len(self.stations) - 1
+        end = self.position(destination) if destination else None
+        if end == 0 and self.is_loop:
+            end = last
+        start = self.position(origin) if origin else last if end == 0 else 0
+        if end is None:
+            end = 0 if start == last else last
+        return start, end
+
     def run_time(self, start: int, end: int) -> int:
         """Seconds from one position to another without a stop, in either direction."""
         return sum(station.run for station in self.stations[min(start, end) + 1 : max(start, end) + 1])

@@ -136,14 +136,14 @@ def compare(before: Timetable, after: Timetable) -> Comparison:
         flows[station_of(flow)].append(flow)
     by_station = _summed((station, change) for (station, _), change in changes.items())
     return Comparison(
-        _sum(changes.values()),
-        {station: by_station[station] for station in in_station_order(by_station, after)},
-        dict(sorted(_summed((hour, change) for (_, hour), change in changes.items()).items())),
-        dict(sorted(changes.items())),
-        "destination" if by_destination else "origin",
-        given is None,
-        (before, after),
-        flows,
+        total=_sum(changes.values()),
+        by_station={station: by_station[station] for station in in_station_order(by_station, after)},
+        by_hour=dict(sorted(_summed((hour, change) for (_, hour), change in changes.items()).items())),
+        by_station_and_hour=dict(sorted(changes.items())),
+        counted_at="destination" if by_destination else "origin",
+        assumed=given is None,
+        timetables=(before, after),
+        flows=flows,
     )
 
 

@@ -118,7 +118,8 @@ def _runs(network: Network) -> Iterator[tuple[str, ...]]:
             if single:
                 run.append(way[1])
             if not single or network.is_passing(way[1]):
-                yield from [tuple(run)] if len(run) > 1 else []
+                if len(run) > 1:
+                    yield tuple(run)
                 run = [way[1]]
         if len(run) > 1:
             yield tuple(run)

@@ -29,9 +29,8 @@ class WaitTable:
         spread = last > first
         means = np.empty(first.shape)
         self._extend(int(last[spread].max(initial=0)))
-        means[spread] = (self._integral[last[spread]] - self._integral[first[spread]]) / (last - first)[
-            spread
-        ]
+        starts, ends = first[spread], last[spread]
+        means[spread] = (self._integral[ends] - self._integral[starts]) / (ends - starts)
         waits, places = np.unique(first[~spread], return_inverse=True)
         means[~spread] = np.array([self.cost(wait / MINUTE) for wait in waits.tolist()])[places]
         return means

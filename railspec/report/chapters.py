@@ -44,7 +44,14 @@ class Chapters:
         sections = [section for section in self._sections(result) if section.items] if result.solved else []
         answer = answer_of(result, self.glossary)
         return Chapter(
-            name, result.name, subject_of(result), STATUSES[result.status], answer, summary, sections, minor
+            name=name,
+            title=result.name,
+            subject=subject_of(result),
+            status=STATUSES[result.status],
+            answer=answer,
+            summary=summary,
+            sections=sections,
+            minor=minor,
         )
 
     def _sections(self, result: Result) -> Iterator[Section]:

@@ -65,17 +65,17 @@ def draw_chart(chart: Chart) -> Drawing:
         if series.points:
             legend.append(Key(series.name, pen, _SAMPLES.get(series.style, "line")))
     return Drawing(
-        chart.title,
-        chart.caption,
-        bottom + across.depth + 4,
-        gutter_for(scale),
-        scale,
-        shapes,
-        [*across.labels(bottom + LINE_HEIGHT), *spread(_places(plot, mark) for mark in chart.marks)],
-        [Ring(*plot.place((mark.x, mark.y)), mark.label) for mark in chart.marks if mark.ringed],
-        legend if len(legend) > 1 else (),
-        chart.x.label,
-        chart.y.label,
+        title=chart.title,
+        caption=chart.caption,
+        height=bottom + across.depth + 4,
+        gutter=gutter_for(scale),
+        scale=scale,
+        shapes=shapes,
+        labels=[*across.labels(bottom + LINE_HEIGHT), *spread(_places(plot, mark) for mark in chart.marks)],
+        rings=[Ring(*plot.place((mark.x, mark.y)), mark.label) for mark in chart.marks if mark.ringed],
+        legend=legend if len(legend) > 1 else (),
+        x_title=chart.x.label,
+        y_title=chart.y.label,
         least_width=across.least_width,
         most_width=max(across.least_width, max(6, len(chart.x.categories)) * _CATEGORY_WIDTH)
         if chart.x.categories

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from functools import partial
 
 from railspec.measures import Change, Comparison, Step, compare
 from railspec.measures.comparison import Verdict
@@ -43,20 +44,21 @@ def _step(before: float | None, after: float | None) -> tuple[str, str]:
 
 def compare_results(name: str, before: Result, after: Result, glossary: Glossary) -> Chapter:
     title, subject = f"{after.name} against {before.name}", "A comparison"
+    chapter = partial(Chapter, name=name, title=title, subject=subject, status="")
     if unsolved := listed([result.name for result in (before, after) if not result.solved]):
-        return Chapter(name, title, subject, "", f"There is no timetable to compare for {unsolved}.", (), ())
+        return chapter(answer=f"There is no timetable to compare for {unsolved}.", summary=(), sections=())
     comparison = compare(before.timetable, after.timetable)
     answer = f"With {after.name}, {changes_of(before, after, glossary)}. {_verdict(comparison)}"
     figures = side_by_side("The figures side by side", (before, after), glossary, change=True)
     summary: list[Item] = [Facts(list(_method(comparison, before, after))), *lay_out([figures])]
     if comparison.total.verdict == "same":
-        return Chapter(name, title, subject, "", answer, summary, ())
+        return chapter(answer=answer, summary=summary, sections=())
     stations = lay_out([_chart_stations(comparison), _list_stations(comparison)])
     sections = [
         Section("stations", "Gains and losses by station", stations),
         Section("boarding", "Who is better off, and when", _boarding(comparison, before, after)),
     ]
-    return Chapter(name, title, subject, "", answer, summary, sections)
+    return chapter(answer=answer, summary=summary, sections=sections)
 
 
 def _verdict(comparison: Comparison) -> str:

@@ -98,26 +98,26 @@ def draw_diagram(
     full_width = hours * min(crowding * _PIXELS_A_TRAIN, _MOST_PIXELS_AN_HOUR)
     scale = _station_names(plot)
     return Drawing(
-        f"{line_title(line)}: time and distance",
-        f"{counted(trains)} from {clock(first - first % MINUTE)} to {clock(last - last % MINUTE)}. "
+        title=f"{line_title(line)}: time and distance",
+        caption=f"{counted(trains)} from {clock(first - first % MINUTE)} to {clock(last - last % MINUTE)}. "
         "The steeper its line, the faster a train runs. Given room, it has its name and a dot at each stop.",
-        bottom + plot.times.depth,
-        gutter_for(scale),
-        scale,
-        [
+        height=bottom + plot.times.depth,
+        gutter=gutter_for(scale),
+        scale=scale,
+        shapes=[
             *plot.times.grid(_TOP - _BELOW, bottom),
             *_station_lines(plot),
             *leaders,
             turns,
             *(_shape(plot, train, legs[train.name], keys[train.name].pen) for train in trains),
         ],
-        [
+        labels=[
             *plot.times.labels(_TOP - _BELOW - 8),
             *plot.times.labels(bottom + 10),
             *names,
         ],
-        rings,
-        [
+        rings=rings,
+        legend=[
             *sorted(dict.fromkeys(keys.values()), key=lambda key: (key.pen not in TRAINS, key.pen.name)),
             *([Key("Turnaround", TURN)] if turns.lines else []),
             *([Key("Conflict", RING, "ring")] if rings else []),

@@ -56,14 +56,15 @@ def _draw(
         Label(0, bottom, "Trains", "end", strong=True),
     ]
     part = f", {start + 1} to {start + len(columns)}" if len(patterns) > len(columns) else ""
+    caption = f"{plural(len(patterns), 'pattern')}. A dot is a stop, and a plain line passes."
     return Drawing(
-        f"{direction.title}, stopping patterns{part}",
-        "" if start else f"{plural(len(patterns), 'pattern')}. A dot is a stop, and a plain line passes.",
-        bottom + LINE_HEIGHT,
-        gutter_for(scale),
-        scale,
-        shapes,
-        labels,
+        title=f"{direction.title}, stopping patterns{part}",
+        caption="" if start else caption,
+        height=bottom + LINE_HEIGHT,
+        gutter=gutter_for(scale),
+        scale=scale,
+        shapes=shapes,
+        labels=labels,
         least_width=len(columns) * _COLUMN.start,
         most_width=max(len(columns), 3) * _COLUMN.stop,
     )

@@ -44,14 +44,14 @@ def make_sheets(direction: Direction, railway: Railway) -> list[Sheet]:
         )
         sheets.append(
             Sheet(
-                direction.title + part,
-                railway.glossary.distance_unit if railway.declares(direction.line) else "",
-                across,
-                [railway.labels[train.name] for train in trains],
-                _notes_above(trains, direction, railway),
-                rows,
-                _notes_below(trains, railway),
-                _key(rows),
+                title=direction.title + part,
+                distance_unit=railway.glossary.distance_unit if railway.declares(direction.line) else "",
+                places=across,
+                trains=[railway.labels[train.name] for train in trains],
+                above=_notes_above(trains, direction, railway),
+                rows=rows,
+                below=_notes_below(trains, railway),
+                key=_key(rows),
             )
         )
     return sheets

@@ -89,7 +89,15 @@ def survey_sweep(
     ]
     summary = [Facts(facts), *lay_out([_table(points, criteria, glossary)])]
     subject = f"A sweep of plans of the kind “{first.kind}”"
-    return Chapter(name, first.plan.name, subject, "", _answer(points, criteria, glossary), summary, sections)
+    return Chapter(
+        name=name,
+        title=first.plan.name,
+        subject=subject,
+        status="",
+        answer=_answer(points, criteria, glossary),
+        summary=summary,
+        sections=sections,
+    )
 
 
 def _swept(points: Sequence[Result]) -> str:

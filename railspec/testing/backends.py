@@ -107,7 +107,13 @@ def _links(random: np.random.Generator) -> Case:
     lower, upper = (random.random(6) < 0.2).astype(np.int64), random.integers(1, 3, 6)
     supply = random.integers(4) * np.array([1, 0, 0, -1])
     form = LinkForm(
-        supply, tails, heads, lower, upper, random.integers(-2, 4, (2, 6)) / 2, np.array([1.0, 0])
+        supply=supply,
+        tails=tails,
+        heads=heads,
+        lower=lower,
+        upper=upper,
+        costs=random.integers(-2, 4, (2, 6)) / 2,
+        constants=np.array([1.0, 0]),
     )
     return form, product(range(3), repeat=6)
 

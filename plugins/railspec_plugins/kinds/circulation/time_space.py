@@ -106,7 +106,13 @@ class TimeSpace:
         for nodes, cars in self._supplies:
             np.add.at(supply, nodes, cars)
         return LinkForm(
-            supply // unit, tails, heads, np.zeros_like(most), most // unit, goals * unit, constants
+            supply=supply // unit,
+            tails=tails,
+            heads=heads,
+            lower=np.zeros_like(most),
+            upper=most // unit,
+            costs=goals * unit,
+            constants=constants,
         )
 
     def as_rows(self) -> LinearBuilder:

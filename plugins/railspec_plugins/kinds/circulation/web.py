@@ -118,7 +118,15 @@ class Web:
                 self._mornings[pool] = int(space.add_arcs(morning, self._nodes[pool][0])[0])
             # Without a cycle, cars go to stay only to make an empty train up to its least length.
             if day.cyclic or (day.couples and day.lengths[0] > 1):
-                home = Pool(station, None, 0, (), np.array([NEVER]), np.array([0]), np.array([NEVER]))
+                home = Pool(
+                    station=station,
+                    side=None,
+                    turn=0,
+                    trains=(),
+                    times=np.array([NEVER]),
+                    cars=np.array([0]),
+                    ranks=np.array([NEVER]),
+                )
                 self._nodes[home], homes[station] = np.array([evening]), [home]
         if day.cyclic:
             space.fleet_arcs += self._mornings.values()

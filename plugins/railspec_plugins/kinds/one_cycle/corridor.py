@@ -134,12 +134,12 @@ class Corridor:
         cars = np.array([self.stock.cars_for(load) if self.stock else 1 for load in loads.tolist()])
         sat_through = ((aboard - on) * stops).sum(axis=1)
         return Figures(
-            ends,
-            cars[places],
-            off.sum(axis=1),
-            sat_through,
-            standing.sum(axis=1),
-            (off * arrivals).sum(axis=1),
+            ends=ends,
+            cars=cars[places],
+            passengers=off.sum(axis=1),
+            passenger_stops=sat_through,
+            stopped=standing.sum(axis=1),
+            riding=(off * arrivals).sum(axis=1),
         )
 
     def insist_on_room(self) -> None:

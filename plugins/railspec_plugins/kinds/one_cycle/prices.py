@@ -67,7 +67,14 @@ def price_of(cost: Cost, corridor: Corridor) -> Price:
     one_car, two_cars = np.zeros((2, len(corridor.names)))
     for end in corridor.turnbacks if plain.terms else ():
         trains = corridor.makers[corridor.branch[end]].trains(
-            Load((corridor.positions[end],), (), 0, 1, True, 0)
+            Load(
+                serves=(corridor.positions[end],),
+                pick_ups=(),
+                passengers=0,
+                cars=1,
+                fits=True,
+                passenger_stops=0,
+            )
         )
         one_car[end] = sum(map(plain.of_train, trains))
         two_cars[end] = sum(plain.of_train(evolve(train, cars=2)) for train in trains)
