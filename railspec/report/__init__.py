@@ -14,6 +14,7 @@ from railspec.report.blocks import (
 )
 from railspec.report.document import Document
 from railspec.report.drawing import ROOMS
+from railspec.report.glossary import car_noun
 from railspec.report.pens import PENS
 
 __all__ = [
@@ -30,4 +31,5 @@ __all__ = [
     "SpanChart",
     "Stretch",
     "Table",
+    "car_noun",
 ]

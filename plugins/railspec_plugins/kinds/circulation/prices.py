@@ -13,7 +13,7 @@ from railspec.forms import Floats
 from railspec.plugin import Cost, Problem
 from railspec_plugins.kinds.circulation.day import Day
 from railspec_plugins.kinds.circulation.web import Corridor
-from railspec_plugins.kinds.plain_objectives import PLAIN
+from railspec_plugins.kinds.costs import PLAIN
 
 # No empty run changes these.
 _PASSENGER_METRICS = frozenset(
@@ -32,14 +32,12 @@ _PASSENGER_METRICS = frozenset(
 
 def is_timeless(problem: Problem[Any]) -> bool:
     """Whether its train objectives are all known to give a train the same value at any time of day."""
-    return all(term.name in PLAIN for cost in problem.costs for term in cost.terms if term.sort == "train")
+    return all(term.name in PLAIN for term in problem.terms if term.sort == "train")
 
 
 def wants_more_cars(problem: Problem[Any]) -> str | None:
     """Why a flow must decline a cost that favours a larger fleet: its rosters are always the fewest."""
-    if any(cost.weight("fleet") < 0 for cost in problem.costs):
-        return "a flow can keep the fleet down, but not up"
-    return None
+    return "a flow can keep the fleet down, but not up" if problem.rewards("fleet") else None
 
 
 @frozen(slots=False, eq=False)
@@ -52,8 +50,7 @@ class Prices:
     @cached_property
     def refusal(self) -> str | None:
         """Why the costs are no sums over cars and empty trains, or None if they are."""
-        terms = (term for cost in self.problem.costs for term in cost.terms)
-        varied = {term.name for term in terms if term.source.arguments}
+        varied = {term.name for term in self.problem.terms if term.source.arguments}
         return wants_more_cars(self.problem) or self.problem.beyond("fleet", *(self._settled.keys() - varied))
 
     @cached_property

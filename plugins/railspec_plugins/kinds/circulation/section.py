@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 
 from railspec.ir import Spec, Timetable
 from railspec.plugin import Result
-from railspec.report import Axis, Block, Cell, Chart, Mark, Paragraph, Series, Table
+from railspec.report import Axis, Block, Cell, Chart, Mark, Paragraph, Series, Table, car_noun
 from railspec.units import MINUTE, UNITS, clock, duration, listed, plural
 from railspec_plugins.kinds.circulation.day import Day
 from railspec_plugins.kinds.circulation.pinches import Account, Pinch
@@ -23,7 +23,7 @@ def describe(result: Result, spec: Spec) -> Iterator[Block]:
     account: Account | None = result.details
     if not account or not result.trains:
         return
-    timetable, noun = result.timetable, "car" if result.timetable.stock else "set"
+    timetable, noun = result.timetable, car_noun(result.timetable)
     ledger = Ledger(Day(timetable, account.ties))
     empty_runs = bool(result.plan and result.plan.settings.empty_runs)
     if account.pinches:

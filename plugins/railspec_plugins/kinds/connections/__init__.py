@@ -38,6 +38,6 @@ class Connections(Kind[Settings]):
         return board.draft(time_in_turn(board))
 
     def section(self, result: Result, spec: Spec) -> Iterable[Block]:
-        from railspec_plugins.kinds.connections.section import section
+        from railspec_plugins.kinds.connections.section import describe
 
-        return section(result)
+        return describe(result)

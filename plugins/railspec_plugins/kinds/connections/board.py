@@ -14,7 +14,7 @@ from railspec.planning import Occupancy
 from railspec.plugin import Draft, Problem
 from railspec.units import duration, plural
 from railspec_plugins.kinds.connections.clocks import Clocks
-from railspec_plugins.kinds.connections.movers import Group, make_movers
+from railspec_plugins.kinds.connections.movers import MoverGroup, make_movers
 from railspec_plugins.kinds.connections.settings import Settings, named_services
 
 _TRAINS_REMEMBERED = 20_000
@@ -106,7 +106,7 @@ class Board:
     def _shifted(self, index: int, steps: int) -> list[Train]:
         return [train.shifted(steps * self.step) if steps else train for train in self.movers[index].trains]
 
-    def _in_order(self, group: Group, shifts: Ints) -> bool:
+    def _in_order(self, group: MoverGroup, shifts: Ints) -> bool:
         for strand in group.strands:
             gaps = np.diff(strand.departures)
             if (gaps + np.diff(shifts[strand.movers]) * self.step < np.minimum(gaps, 1)).any():
@@ -157,7 +157,7 @@ class Board:
                     break
         return self._placed.copy()
 
-    def _note(self, group: Group, shifts: Ints) -> str:
+    def _note(self, group: MoverGroup, shifts: Ints) -> str:
         name, seconds = group.service.name, shifts[group.movers] * self.step
         if not seconds.any():
             return f"{name} keeps its times."

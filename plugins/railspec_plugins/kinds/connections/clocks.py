@@ -10,7 +10,7 @@ import numpy as np
 from railspec.forms import Floats, Ints
 from railspec.ir import Timetable
 from railspec_plugins.kinds.connections.arrivals import Stage
-from railspec_plugins.kinds.connections.movers import Group, Strand
+from railspec_plugins.kinds.connections.movers import MoverGroup, Strand
 from railspec_plugins.kinds.connections.paths import Trip, find_trips
 from railspec_plugins.kinds.connections.settings import Settings
 
@@ -31,7 +31,7 @@ class Crowd(NamedTuple):
 class Clocks:
     """A timetable's trips on their preferential paths. `sign` is -1 where time runs backwards for them."""
 
-    def __init__(self, timetable: Timetable, groups: Sequence[Group], settings: Settings) -> None:
+    def __init__(self, timetable: Timetable, groups: Sequence[MoverGroup], settings: Settings) -> None:
         self._earliness = settings.earliness
         self._numbers = {train.name: number for number, train in enumerate(timetable.trains)}
         self.sign = -1 if timetable.demand and timetable.demand.arriving else 1
@@ -44,7 +44,7 @@ class Clocks:
         self.trips: list[Trip] = find_trips(timetable, names, settings.during)
 
     def crowds(
-        self, group: Group, untimed: Container[str | None], delays: Mapping[str, int]
+        self, group: MoverGroup, untimed: Container[str | None], delays: Mapping[str, int]
     ) -> Iterator[tuple[Strand, Crowd]]:
         """Who comes for each strand of a service, with some trains later by so many seconds.
 

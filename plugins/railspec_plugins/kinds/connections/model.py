@@ -12,7 +12,7 @@ from railspec.forms import Budget, Ints, MoveForm, better
 from railspec.ir import Timetable
 from railspec.plugin import Draft, Model, Problem
 from railspec_plugins.kinds.connections.board import Board
-from railspec_plugins.kinds.connections.movers import Group, count_shifts, list_shifts
+from railspec_plugins.kinds.connections.movers import MoverGroup, count_shifts, list_shifts
 from railspec_plugins.kinds.connections.procedure import time_in_turn
 from railspec_plugins.kinds.connections.settings import Settings
 
@@ -62,7 +62,7 @@ def _some_movers(board: Board, random: np.random.Generator) -> list[int]:
     return [mover for index in chosen for mover in _part_of(board.groups[index], random)]
 
 
-def _part_of(group: Group, random: np.random.Generator) -> Sequence[int]:
+def _part_of(group: MoverGroup, random: np.random.Generator) -> Sequence[int]:
     """A whole service, its trains that share an end, some like trains in a row, or one train."""
     part = random.choice(["whole", "direction", "row", "one"], p=[0.15, 0.25, 0.3, 0.3])
     if group.as_whole or part == "whole":

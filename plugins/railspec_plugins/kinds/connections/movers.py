@@ -55,7 +55,7 @@ class Strand:
 
 
 @frozen(slots=False, eq=False)
-class Group:
+class MoverGroup:
     """A service to move: the usual seconds between its trains, its strands, and the indices of its movers."""
 
     service: Service
@@ -94,7 +94,7 @@ class Group:
 
 def make_movers(
     services: Sequence[Service], settings: Settings, intervals: Mapping[str, int]
-) -> tuple[list[Mover], list[Group]]:
+) -> tuple[list[Mover], list[MoverGroup]]:
     """One mover for a service to `retime`, and one for each working of a service to `dispatch`."""
     movers: list[Mover] = []
     groups = []
@@ -112,7 +112,7 @@ def make_movers(
             opens, closes = workings[0][0].departure - interval + 1, workings[-1][0].departure + interval - 1
             strands.append(Strand(workings, range(len(movers), len(movers) + len(workings))))
             movers += [_mover([working], opens, closes, settings.step) for working in workings]
-        groups.append(Group(service, interval, strands, range(first, len(movers))))
+        groups.append(MoverGroup(service, interval, strands, range(first, len(movers))))
     return movers, groups
 
 
@@ -138,7 +138,7 @@ def _usual_interval(alike: Sequence[Sequence[Working]]) -> int:
     return median_low([gap for gap in gaps if gap] or [HOUR])
 
 
-def count_shifts(movers: Sequence[Mover], groups: Sequence[Group]) -> int:
+def count_shifts(movers: Sequence[Mover], groups: Sequence[MoverGroup]) -> int:
     """At least as many as `list_shifts` gives."""
     count = 1
     for chain in _chains(groups):
@@ -147,7 +147,7 @@ def count_shifts(movers: Sequence[Mover], groups: Sequence[Group]) -> int:
     return count
 
 
-def list_shifts(movers: Sequence[Mover], groups: Sequence[Group], step: int) -> Iterator[Ints]:
+def list_shifts(movers: Sequence[Mover], groups: Sequence[MoverGroup], step: int) -> Iterator[Ints]:
     """Every choice of steps that keeps like trains in order. Each mover's smaller shifts come first."""
     following = {index for chain in _chains(groups) for index in chain[1:]}
     choices, shifts = [mover.nearest(0) for mover in movers], np.zeros(len(movers), np.int64)
@@ -165,7 +165,7 @@ def list_shifts(movers: Sequence[Mover], groups: Sequence[Group], step: int) -> 
     return choose(0)
 
 
-def _chains(groups: Sequence[Group]) -> list[Sequence[int]]:
+def _chains(groups: Sequence[MoverGroup]) -> list[Sequence[int]]:
     """Runs of movers that must stay in order."""
     return [
         chain

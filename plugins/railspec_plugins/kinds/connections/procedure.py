@@ -12,7 +12,7 @@ from railspec.units import MINUTE
 from railspec_plugins.kinds.connections.arrivals import meeting_times
 from railspec_plugins.kinds.connections.board import Board
 from railspec_plugins.kinds.connections.clocks import Crowd
-from railspec_plugins.kinds.connections.movers import Group, Strand
+from railspec_plugins.kinds.connections.movers import MoverGroup, Strand
 from railspec_plugins.kinds.departures.queue import Queue, slots_from
 from railspec_plugins.kinds.departures.rules import Rule
 
@@ -61,7 +61,7 @@ def _queue(crowd: Crowd, strand: Strand, board: Board, sign: int) -> Queue:
 
 
 def _whole_shifts(
-    board: Board, group: Group, queues: Sequence[tuple[Strand, Queue]], shifts: Ints, sign: int
+    board: Board, group: MoverGroup, queues: Sequence[tuple[Strand, Queue]], shifts: Ints, sign: int
 ) -> Iterator[Ints]:
     """Each shift of a service, those that keep its passengers waiting least coming first."""
 
@@ -84,7 +84,7 @@ def _whole_shifts(
 
 
 def _dispatches(
-    board: Board, group: Group, queues: Sequence[tuple[Strand, Queue]], shifts: Ints, sign: int
+    board: Board, group: MoverGroup, queues: Sequence[tuple[Strand, Queue]], shifts: Ints, sign: int
 ) -> Iterator[Ints]:
     """The departures that the rule gives; then the same, but over no shorter a span than before."""
     wanted = shifts.copy()
@@ -108,7 +108,7 @@ def _filled(times: Ints, given: Ints) -> Ints:
     return np.sort(np.append(times, given[np.argsort(-distances, kind="stable")[: len(given) - len(times)]]))
 
 
-def _kept_apart(times: Ints, strand: Strand, board: Board, group: Group) -> Ints:
+def _kept_apart(times: Ints, strand: Strand, board: Board, group: MoverGroup) -> Ints:
     """The paper's constraints 1 and 2: a train leaves a headway after the last, once a set is back."""
     working, sections = strand.workings[0], board.given.network.sections
     ways = (way for train in working for way in pairwise(call.station for call in train.calls))
@@ -124,7 +124,7 @@ def _kept_apart(times: Ints, strand: Strand, board: Board, group: Group) -> Ints
     return times
 
 
-def _approach(board: Board, group: Group, shifts: Ints, wanted: Ints) -> Ints:
+def _approach(board: Board, group: MoverGroup, shifts: Ints, wanted: Ints) -> Ints:
     """The shifts that are `wanted` if they are allowed, or as near as moving one train at a time gets."""
     if board.allows(wanted):
         return wanted.copy()

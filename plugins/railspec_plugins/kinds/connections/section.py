@@ -16,7 +16,7 @@ _WINDOWS_SHOWN = 16
 _STATIONS_CHARTED = 12
 
 
-def section(result: Result) -> Iterator[Block]:
+def describe(result: Result) -> Iterator[Block]:
     assert result.base and result.plan
     yield from _transfer_waits(result.base, result)
     groups, delays = result.details

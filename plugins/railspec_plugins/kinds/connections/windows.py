@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from railspec.units import HOUR, MINUTE
 from railspec_plugins.kinds.connections.clocks import Clocks
-from railspec_plugins.kinds.connections.movers import Group
+from railspec_plugins.kinds.connections.movers import MoverGroup
 
 
 class Window(NamedTuple):
@@ -39,7 +39,7 @@ class Window(NamedTuple):
         return max(self.opens - self.departure, self.departure - self.closes, 0) / MINUTE
 
 
-def find_windows(clocks: Clocks, group: Group, delays: Mapping[str, int]) -> Iterator[Window]:
+def find_windows(clocks: Clocks, group: MoverGroup, delays: Mapping[str, int]) -> Iterator[Window]:
     """A service's windows for each trip that changes trains, with every other service at its final times."""
     sign = clocks.sign
     for strand, crowd in clocks.crowds(group, (), delays):

@@ -36,6 +36,6 @@ class Departures(Kind[Settings]):
         return dispatch_by_rule(problem)
 
     def section(self, result: Result, spec: Spec) -> Iterable[Block]:
-        from railspec_plugins.kinds.departures.section import section
+        from railspec_plugins.kinds.departures.section import describe
 
-        return section(result)
+        return describe(result)

@@ -14,7 +14,6 @@ from railspec_plugins.kinds.departures.grid import Grid
 
 NAMES = ("trains", "passenger_time", "fleet", "crews")
 SORTS = ("train", "delay")
-PEAKS = ("fleet", "crews")
 
 
 class Sum(NamedTuple):

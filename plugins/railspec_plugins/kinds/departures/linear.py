@@ -8,7 +8,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 import numpy as np
 
 from railspec.forms import Floats, Ints, LinearBuilder, LinearForm, ties, to_linear
-from railspec_plugins.kinds.departures.costs import PEAKS, Sum, in_use, most_in_use
+from railspec_plugins.kinds.costs import PEAKS
+from railspec_plugins.kinds.departures.costs import Sum, in_use, most_in_use
 from railspec_plugins.kinds.departures.grid import Grid
 from railspec_plugins.kinds.departures.timing import Timing
 

@@ -9,7 +9,8 @@ from attrs import evolve, frozen
 from railspec.forms import Ints
 from railspec.ir import Timetable
 from railspec.plugin import Declined, Draft, Fidelity, Hold, Model, Problem
-from railspec_plugins.kinds.departures.costs import NAMES, PEAKS, SORTS, is_peak
+from railspec_plugins.kinds.costs import PEAKS
+from railspec_plugins.kinds.departures.costs import NAMES, SORTS, is_peak
 from railspec_plugins.kinds.departures.grid import Grid, GridSettings, lay_grid
 from railspec_plugins.kinds.departures.linear import lower_with_peaks
 from railspec_plugins.kinds.departures.pattern import Pattern
@@ -43,7 +44,7 @@ def lay_out(problem: Problem[Settings]) -> Layout:
         span=problem.plan.span_of("step"),
         trains=None if settings.trains == "free" else settings.trains,
         max_interval=settings.max_interval,
-        idle_trains=any(term.weight < 0 for cost in problem.costs for term in cost.terms),
+        idle_trains=any(term.weight < 0 for term in problem.terms),
         waits_for_cars=any(map(problem.uses, PEAKS)),
     )
     grid = lay_grid(pattern, riders.demand.flows, blank.stock, blank.network, asked)
@@ -53,7 +54,7 @@ def lay_out(problem: Problem[Settings]) -> Layout:
 def why_not_priced(problem: Problem[Settings], grid: Grid) -> str | None:
     """Why the goals and limits are no sums over the grid's arcs and peaks, or None if they are."""
     for name in PEAKS:
-        if is_peak(grid, name) and any(cost.weight(name) < 0 for cost in problem.costs):
+        if is_peak(grid, name) and problem.rewards(name):
             return f"it can only keep {name!r} down"
     return problem.beyond(*NAMES, sorts=SORTS)
 

@@ -6,7 +6,8 @@ import numpy as np
 
 from railspec.forms import Ints
 from railspec.plugin import Draft, Problem
-from railspec_plugins.kinds.departures.costs import PEAKS, counts_wait, in_use, is_peak
+from railspec_plugins.kinds.costs import PEAKS
+from railspec_plugins.kinds.departures.costs import counts_wait, in_use, is_peak
 from railspec_plugins.kinds.departures.grid import Grid
 from railspec_plugins.kinds.departures.model import lay_out
 from railspec_plugins.kinds.departures.rules import Rule

@@ -17,7 +17,7 @@ from railspec_plugins.kinds.departures.pattern import Pattern
 from railspec_plugins.kinds.departures.queue import Queue, slots_from
 
 
-def section(result: Result) -> Iterator[Block]:
+def describe(result: Result) -> Iterator[Block]:
     assert result.timetable.demand
     trains = [train for train in result.trains if not train.follows]
     yield cumulative_chart(

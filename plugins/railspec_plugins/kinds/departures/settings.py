@@ -8,7 +8,7 @@ from typing import Literal
 
 from attrs import frozen
 
-from railspec.diagnostics import Diagnostics, did_you_mean
+from railspec.diagnostics import Diagnostics
 from railspec.ir import Line, Plan, Range, Returns, Spec
 from railspec.settings import (
     COUNT,
@@ -26,6 +26,7 @@ from railspec.settings import (
     setting,
 )
 from railspec.units import MINUTE, duration
+from railspec_plugins.kinds.courses import off_the_course, off_the_line
 from railspec_plugins.kinds.departures.riders import Riders, check_riders, choose_riders
 
 RuleName = Literal["count", "wait", "burst"]
@@ -70,16 +71,10 @@ def choose_course(plan: Plan[Settings]) -> tuple[tuple[int, ...], Riders]:
 
 def _courses(settings: Settings) -> Iterator[tuple[int, ...]]:
     """One course or, where neither end is given, one in each direction."""
-    line, last = settings.line, len(settings.line.stations) - 1
-    start = None if settings.from_ is None else line.position(settings.from_)
-    end = None if settings.to is None else line.position(settings.to)
-    if end == 0 and line.is_loop:
-        end = last
-    if start is None and end is None:
-        ends = [(0, last)] if line.is_loop else [(0, last), (last, 0)]
-    else:
-        start = start if start is not None else last if end == 0 else 0
-        ends = [(start, end if end is not None else 0 if start == last else last)]
+    line = settings.line
+    ends = [line.ends(settings.from_, settings.to)]
+    if not (settings.from_ or settings.to or line.is_loop):
+        ends.append(ends[0][::-1])
     for start, end in ends:
         between = range(start, end, 1 if end > start else -1)[1:]
         yield (
@@ -104,15 +99,9 @@ def check_settings(plan: Plan[Settings], spec: Spec, diagnostics: Diagnostics) -
             f"max_interval {duration(settings.max_interval)} is less than the step, {duration(settings.step)}"
         )
         diagnostics.error("bad-value", plan.span_of("max_interval"), message, "use a smaller step")
-    named = [
-        ("from", settings.from_),
-        ("to", settings.to),
-        *(("stops", stop) for stop in settings.stops or ()),
-    ]
-    strays = [(keyword, name) for keyword, name in named if name is not None and name not in line.names]
-    for keyword, name in strays:
-        message = f"{name!r} is not on the line {line.name}"
-        diagnostics.error("not-on-line", plan.span_of(keyword), message, did_you_mean(name, line.names))
+    named = {"from": (settings.from_,), "to": (settings.to,), "stops": settings.stops or ()}
+    strays = list(off_the_line(plan, line, named))
+    diagnostics.add(*strays)
     if not strays and plan.demand:
         _check_course(plan, spec, diagnostics)
 
@@ -124,13 +113,5 @@ def _check_course(plan: Plan[Settings], spec: Spec, diagnostics: Diagnostics) ->
         message = f"the trains would start and end at {names[0]!r}"
         diagnostics.error("bad-value", plan.span_of("to"), message, "name another station")
         return
-    for keyword, name in (("from", names[0]), ("to", names[-1])):
-        if not spec.network.is_turnback(name):
-            message = f"trains cannot start or end at {name!r}, which is no turnback"
-            remedy = "mark the station `turnback`, or choose one that is"
-            diagnostics.error("no-turnback", plan.span_of(keyword), message, remedy)
-    for name in plan.settings.stops or ():
-        if name not in names:
-            message = f"{name!r} is not on the way from {names[0]} to {names[-1]}"
-            diagnostics.error("not-on-line", plan.span_of("stops"), message, "leave it out, or run farther")
+    diagnostics.add(*off_the_course(plan, spec.network, names, "stops", plan.settings.stops or ()))
     check_riders(riders, plan, "check `from`, `to`, `stops` and `during` against the demand", diagnostics)

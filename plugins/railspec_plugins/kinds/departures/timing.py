@@ -10,10 +10,11 @@ from typing import NamedTuple
 import numpy as np
 from attrs import evolve, frozen
 
-from railspec.forms import Form, Ints, SideRow, Solution, StageForm, close
+from railspec.forms import Form, Ints, SideRow, Solution, StageForm, exceeds
 from railspec.ir import Range
 from railspec.plugin import Cost, Limit
-from railspec_plugins.kinds.departures.costs import PEAKS, Sum, price
+from railspec_plugins.kinds.costs import PEAKS, most_within
+from railspec_plugins.kinds.departures.costs import Sum, price
 from railspec_plugins.kinds.departures.grid import Grid
 
 Solve = Callable[[Form], Solution]
@@ -48,14 +49,16 @@ class Timing:
 
     def cap(self, name: str) -> float:
         """The most that a peak may be, by the bounds on it alone."""
-        alone = (b for b in self.bounds if list(b.sum.peaks) == [name] and not b.sum.arcs.any())
-        caps = [(b.upper - b.sum.constant) / b.sum.peaks[name] for b in alone if b.sum.peaks[name] > 0]
-        return min((math.floor(cap + 1e-9) for cap in caps), default=math.inf)
+        caps = (
+            most_within(upper - total.constant, total.peaks[name])
+            for _, total, upper in self.bounds
+            if list(total.peaks) == [name] and total.peaks[name] > 0 and not total.arcs.any()
+        )
+        return min(caps, default=math.inf)
 
     def keeps(self, path: Ints) -> bool:
         """Whether a path is within every bound."""
-        totals = ((bound.sum.value(self.grid, path), bound.upper) for bound in self.bounds)
-        return all(total <= upper or close(total, upper) for total, upper in totals)
+        return not any(exceeds(total.value(self.grid, path), upper) for _, total, upper in self.bounds)
 
     def values(self, path: Ints) -> tuple[float, ...]:
         return tuple(goal.value(self.grid, path) for goal in self.goals)
@@ -97,7 +100,8 @@ class Timing:
         for trains, cars in spacings.items():
             if 0 < trains <= grid.round_trip and (arcs := self._spaced(trains, cars)).size:
                 path = self.only(arcs).shortest_path(solve)
-                yield from [] if path is None else [arcs[path]]
+                if path is not None:
+                    yield arcs[path]
 
     def _spaced(self, trains: float, cars: int) -> Ints:
         """The arcs of trains of at most so many cars, so far apart that a round trip has only so many."""

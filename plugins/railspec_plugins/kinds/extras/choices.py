@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -17,6 +16,7 @@ from railspec_plugins.kinds.circulation.day import Day
 from railspec_plugins.kinds.circulation.prices import is_timeless
 from railspec_plugins.kinds.circulation.rosters import link_around
 from railspec_plugins.kinds.circulation.time_space import TimeSpace, finish_rows, side_rows
+from railspec_plugins.kinds.costs import most_within
 from railspec_plugins.kinds.extras.clashes import Clashes
 from railspec_plugins.kinds.extras.gaps import Gaps, Mask, find_gaps
 from railspec_plugins.kinds.extras.options import Option, Pattern
@@ -112,7 +112,7 @@ class Choices:
     def _fleet_limits(self) -> dict[str, int]:
         """The limits on the fleet alone, which an arc can keep by its capacity."""
         return {
-            limit.name: math.floor(limit.upper / weight + 1e-9)
+            limit.name: most_within(limit.upper, weight)
             for limit in self.problem.limits
             if all(term.name == "fleet" for term in limit.cost.terms)
             and (weight := limit.cost.weight("fleet")) > 0
@@ -123,7 +123,7 @@ class Choices:
         least = len(link_around(self.day.timetable, self.day.ties).rosters)
         endless = least + sum(option.pattern.train.cars for option in self.options)
         allowed = [
-            math.floor(rule.limit / term.weight + 1e-9) if len(rule.goal.terms) == 1 else endless
+            most_within(rule.limit, term.weight) if len(rule.goal.terms) == 1 else endless
             for rule in self.problem.plan.requirements
             for term in rule.goal.terms
             if term.objective == "fleet" and term.weight > 0 and not rule.goal.maximize

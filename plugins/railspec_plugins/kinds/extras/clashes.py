@@ -43,9 +43,8 @@ class Clashes:
     def size(self) -> int:
         """How many options `groups` gives in all, at the most."""
         windows = (lane.windows for lane in self._lanes)
-        return sum(int((ends - starts).sum()) for starts, ends in windows) + sum(
-            map(len, self._pairs.values())
-        )
+        in_windows = sum(int((ends - starts).sum()) for starts, ends in windows)
+        return in_windows + sum(map(len, self._pairs.values()))
 
     def groups(self) -> list[tuple[int, ...]]:
         """Sets of options of which at most one may run. Any two that clash share a set."""
@@ -69,7 +68,7 @@ class Clashes:
 
     def _gap(self, direction: Direction) -> int:
         section = self.network.sections.get(direction)
-        return max(self.spacing, section.min_headway or 0 if section else 0)
+        return max(self.spacing, (section.min_headway or 0) if section else 0)
 
     @cached_property
     def _lanes(self) -> list[Lane]:

@@ -64,7 +64,7 @@ def formulate(problem: Problem[Settings]) -> Iterator[Model | Declined]:
 def _fidelity(choices: Choices, *, exact: bool) -> Fidelity:
     """Passengers are known exactly only by the exact form, and only if they never gain by changing trains."""
     timetable = choices.day.timetable
-    if not any(is_passenger_term(term) for cost in choices.problem.costs for term in cost.terms):
+    if not any(map(is_passenger_term, choices.problem.terms)):
         return Fidelity.BOUND
     trains = (*timetable.trains, *(pattern.train for pattern in choices.patterns))
     return Fidelity.BOUND if exact and not timetable.walks and runs_alike(trains) else Fidelity.ESTIMATE

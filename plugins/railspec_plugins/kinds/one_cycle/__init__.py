@@ -42,14 +42,14 @@ class OneCycleKind(Kind[S]):
 
     def formulate(self, problem: Problem[S]) -> Iterable[Model | Declined]:
         from railspec_plugins.kinds.one_cycle.corridor import Corridor
-        from railspec_plugins.kinds.one_cycle.models import models
+        from railspec_plugins.kinds.one_cycle.model import formulate
 
-        return models(problem, Corridor(*self.scope(problem.settings), problem.blank), self.sharings)
+        return formulate(problem, Corridor(*self.scope(problem.settings), problem.blank), self.sharings)
 
     def section(self, result: Result, spec: Spec) -> Iterable[Block]:
-        from railspec_plugins.kinds.one_cycle.section import blocks
+        from railspec_plugins.kinds.one_cycle.section import describe
 
-        return blocks(result)
+        return describe(result)
 
 
 def check_may_split(cycle: Cycle, span: Span, diagnostics: Diagnostics) -> None:

@@ -153,9 +153,8 @@ class Corridor:
                 f"run at most {plural(len(self.turnbacks), 'train')}, or mark more stations as turnback",
                 "trains",
             )
-        if most < (
-            ends := len({route[-1] for route in self.routes} - {s for r in self.routes for s in r[:-1]})
-        ):
+        on_the_way = {station for route in self.routes for station in route[:-1]}
+        if most < (ends := len({route[-1] for route in self.routes} - on_the_way)):
             reason = f"{plural(most, 'train')} cannot reach the ends of {ends} branches"
             raise NoSolution(reason, f"run at least {ends} trains", "trains")
         busiest = int(self.alighting.argmax())

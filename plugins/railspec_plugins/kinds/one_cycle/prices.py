@@ -11,12 +11,9 @@ from attrs import evolve
 from railspec.forms import Floats, Form, Ints
 from railspec.plugin import Cost, CostTerm, Fidelity, Problem
 from railspec.units import MINUTE
+from railspec_plugins.kinds.costs import PASSENGER, PEAKS, PLAIN
 from railspec_plugins.kinds.cycle_trains import Load
 from railspec_plugins.kinds.one_cycle.corridor import Corridor, Figures
-from railspec_plugins.kinds.plain_objectives import PLAIN
-
-PASSENGER = ("passenger_stops", "passenger_time")
-AT_ONCE = ("fleet", "crews")
 
 
 class Sharing(NamedTuple):
@@ -53,9 +50,9 @@ class Price(NamedTuple):
 
 def beyond_sums(problem: Problem[Any], corridor: Corridor) -> str | None:
     """Why the goals and requirements are no sums over the trains, or None if they are."""
-    if any(map(problem.uses, AT_ONCE)) and not _all_out_at_once(corridor):
+    if any(map(problem.uses, PEAKS)) and not _all_out_at_once(corridor):
         return "a train may be back before the last one leaves, so cars and crews do not add up"
-    return problem.beyond(*PASSENGER, *AT_ONCE)
+    return problem.beyond(*PASSENGER, *PEAKS)
 
 
 def opaque_terms(cost: Cost) -> tuple[CostTerm, ...]:

@@ -10,10 +10,10 @@ from railspec.plugin import Result
 from railspec.report import Block, Cell, Paragraph, Table
 from railspec.units import MINUTE, clock, duration
 from railspec_plugins.kinds.loss_chart import loss_chart
-from railspec_plugins.kinds.one_cycle.models import Working
+from railspec_plugins.kinds.one_cycle.model import Working
 
 
-def blocks(result: Result) -> Iterator[Block]:
+def describe(result: Result) -> Iterator[Block]:
     workings: Sequence[Working] = result.details
     trains = result.timetable.by_name
     morning = trains[workings[0].train].origin != workings[0].line.names[0]

@@ -12,8 +12,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from railspec import limits
-from railspec.forms import Floats, Ints, SideRow, StageForm
+from railspec.forms import Floats, Ints
 from railspec.plugin import Declined, Problem
+from railspec_plugins.kinds.costs import stage_form
 from railspec_plugins.kinds.one_cycle.corridor import Corridor
 from railspec_plugins.kinds.one_cycle.prices import Price, Sharing, price_of
 
@@ -56,7 +57,7 @@ def stage_sharing(problem: Problem[Any], corridor: Corridor, choices: Choices) -
     nodes, ranks = len(graph.served), np.zeros_like(tails)
     if any(price.opaque.terms for price in prices):
         if corridor.headway:
-            nodes, arcs, tails, heads, ranks = _by_rank(nodes, tails, heads, counts, corridor.trains.last)
+            nodes, arcs, tails, heads, ranks = _by_rank(tails, heads, counts, corridor.trains.last)
             picks, costs = picks[arcs], costs[:, arcs]
         opaque = _opaque_costs(problem, corridor, prices, [graph.shares[pick] for pick in picks], ranks)
         if opaque is None:
@@ -70,22 +71,6 @@ def stage_sharing(problem: Problem[Any], corridor: Corridor, choices: Choices) -
 
     form = stage_form(problem, nodes, tails, heads, costs, name, corridor.trains)
     return Sharing(form, lambda path: [graph.shares[pick] for pick in picks[path[::-1]]])
-
-
-def stage_form(
-    problem: Problem[Any],
-    nodes: int,
-    tails: Ints,
-    heads: Ints,
-    costs: Floats,
-    name: Callable[[int], str],
-    steps: tuple[int, int] | None = None,
-) -> StageForm:
-    """The form in which `costs` has a row for each goal, and then for each requirement."""
-    goals = len(problem.goals)
-    rows = zip(problem.limits, costs[goals:], strict=True)
-    side_rows = tuple(SideRow(limit.name, weights, limit.upper) for limit, weights in rows)
-    return StageForm(nodes, tails, heads, costs[:goals], steps, side_rows, name)
 
 
 def _explore(corridor: Corridor, choices: Choices) -> _Graph | None:
@@ -120,9 +105,7 @@ def _train_counts(nodes: int, tails: Ints, heads: Ints) -> list[int]:
     return counts
 
 
-def _by_rank(
-    nodes: int, tails: Ints, heads: Ints, counts: list[int], most: int
-) -> tuple[int, Ints, Ints, Ints, Ints]:
+def _by_rank(tails: Ints, heads: Ints, counts: list[int], most: int) -> tuple[int, Ints, Ints, Ints, Ints]:
     """The graph with a copy of each node for each number of trains to come, so that an arc knows its time.
 
     Gives the number of nodes and, for each new arc, its old arc, its tail, its head and its train's rank.

@@ -36,6 +36,6 @@ class Schedule(Kind[Settings]):
         return formulate(problem, tuple(self.metrics))
 
     def section(self, result: Result, spec: Spec) -> Iterable[Block]:
-        from railspec_plugins.kinds.schedule.section import section
+        from railspec_plugins.kinds.schedule.section import describe
 
-        return section(result)
+        return describe(result)

@@ -8,8 +8,9 @@ from itertools import combinations
 import numpy as np
 from attrs import evolve
 
-from railspec.forms import Floats, Ints, SideRow, StageForm
+from railspec.forms import Floats, Ints
 from railspec.plugin import Cost, Declined, Draft, Fidelity, Model, NoSolution, Problem
+from railspec_plugins.kinds.costs import stage_form
 from railspec_plugins.kinds.schedule.joining import Joiner
 from railspec_plugins.kinds.schedule.settings import Settings, choose_peak
 from railspec_plugins.kinds.schedule.zones import Peak, Zone, total
@@ -23,15 +24,7 @@ def formulate(problem: Problem[Settings], metrics: tuple[str, ...]) -> Iterator[
         return
     direction, riders = choose_peak(problem.plan)
     peak = Peak(problem.settings, direction, evolve(problem.blank, demand=riders.demand))
-    every = _arcs(peak)
-    nodes = every[-1][1] + 1
-    arcs = [arc for arc in every if arc[2].seatable]
-    if not _has_path(arcs, nodes, problem.settings):
-        crowded = min(
-            (zone for _, _, zone in every if not zone.seatable), key=lambda zone: len(zone.stations)
-        )
-        reason = f"more passengers of the zone {crowded.name} want one train than the longest can seat"
-        raise NoSolution(reason, "allow longer trains or more zones, or spread the demand", "stock")
+    nodes, arcs = _seatable(_arcs(peak), problem.settings)
     tails, heads, zones = zip(*arcs, strict=True)
     joiner = Joiner(problem, peak)
 
@@ -51,15 +44,11 @@ def formulate(problem: Problem[Settings], metrics: tuple[str, ...]) -> Iterator[
             draft = Draft(peak.blank, metrics=total(chosen))
         return evolve(draft, notes=(*riders.notes, *draft.notes), details=(peak, chosen))
 
-    form = StageForm(
-        nodes=nodes,
-        tails=np.array(tails),
-        heads=np.array(heads),
-        costs=np.array([price(goal) for goal in problem.goals]).reshape(-1, len(arcs)),
-        steps=problem.settings.zones,
-        side_rows=tuple(SideRow(limit.name, price(limit.cost), limit.upper) for limit in problem.limits),
-        arc_name=lambda arc: f"zone_{tails[arc]}_to_{heads[arc]}",
-    )
+    def name(arc: int) -> str:
+        return f"zone_{tails[arc]}_to_{heads[arc]}"
+
+    costs = np.array([price(cost) for cost in problem.costs]).reshape(-1, len(arcs))
+    form = stage_form(problem, nodes, np.array(tails), np.array(heads), costs, name, problem.settings.zones)
     # The best zones for a measure of the whole timetable prove nothing of other ways to time them.
     yield Model(form, lift, Fidelity.EXACT if problem.goals else Fidelity.ESTIMATE)
 
@@ -70,6 +59,19 @@ def _arcs(peak: Peak) -> list[_Arc]:
         return [(node, node + 1, zone) for node, zone in enumerate(peak.alternating())]
     pairs = combinations(enumerate([0, *peak.ends]), 2)
     return [(tail, head, peak.between(inner, outer)) for (tail, inner), (head, outer) in pairs]
+
+
+def _seatable(every: list[_Arc], settings: Settings) -> tuple[int, list[_Arc]]:
+    """The number of nodes, and the zones that can seat everyone. Raises NoSolution if those make no path."""
+    nodes = every[-1][1] + 1
+    arcs = [arc for arc in every if arc[2].seatable]
+    if not _has_path(arcs, nodes, settings):
+        crowded = min(
+            (zone for _, _, zone in every if not zone.seatable), key=lambda zone: len(zone.stations)
+        )
+        reason = f"more passengers of the zone {crowded.name} want one train than the longest can seat"
+        raise NoSolution(reason, "allow longer trains or more zones, or spread the demand", "stock")
+    return nodes, arcs
 
 
 def _has_path(arcs: list[_Arc], nodes: int, settings: Settings) -> bool:

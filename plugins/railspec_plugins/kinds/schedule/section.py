@@ -15,7 +15,7 @@ from railspec_plugins.kinds.departures.section import cumulative_chart
 from railspec_plugins.kinds.schedule.zones import Peak, Zone, total, zone_label
 
 
-def section(result: Result) -> Iterator[Block]:
+def describe(result: Result) -> Iterator[Block]:
     peak, zones = result.details
     trains = [
         [train for train in result.trains if train.service == zone_label(count)]

@@ -28,14 +28,14 @@ class SkipStop(Kind[Settings]):
     }
 
     def check(self, plan: Plan[Settings], spec: Spec, diagnostics: Diagnostics) -> None:
-        check_settings(plan, spec.network, diagnostics)
+        check_settings(plan, spec, diagnostics)
 
     def formulate(self, problem: Problem[Settings]) -> Iterable[Model | Declined]:
-        from railspec_plugins.kinds.skipstop.model import models
+        from railspec_plugins.kinds.skipstop.model import formulate
 
-        return models(problem)
+        return formulate(problem)
 
     def section(self, result: Result, spec: Spec) -> Iterable[Block]:
-        from railspec_plugins.kinds.skipstop.section import blocks
+        from railspec_plugins.kinds.skipstop.section import describe
 
-        return blocks(result)
+        return describe(result)

@@ -7,20 +7,19 @@ from collections.abc import Iterator, Sequence
 from attrs import evolve
 
 from railspec import limits
-from railspec.ir import Term
-from railspec.plugin import Cost, CostTerm, Declined, Fidelity, Model, NoSolution, Problem
-from railspec_plugins.kinds.plain_objectives import PLAIN
+from railspec.plugin import Cost, Declined, Fidelity, Model, NoSolution, Problem
+from railspec_plugins.kinds.costs import PLAIN, goal_of
 from railspec_plugins.kinds.skipstop.bits import Schedule
 from railspec_plugins.kinds.skipstop.joining import arranged
+from railspec_plugins.kinds.skipstop.lowering import Lowered, Task, all_at_once, is_counted
 from railspec_plugins.kinds.skipstop.needs import needs_of, possible_counts
-from railspec_plugins.kinds.skipstop.program import Program, Task, all_at_once, is_counted
 from railspec_plugins.kinds.skipstop.segments import one_by_one, separate_aims
 from railspec_plugins.kinds.skipstop.service import Service
 from railspec_plugins.kinds.skipstop.settings import Settings
 from railspec_plugins.kinds.skipstop.views import Part, Rates, weights_by_station, weights_by_train
 
 
-def models(problem: Problem[Settings]) -> Iterator[Model | Declined]:
+def formulate(problem: Problem[Settings]) -> Iterator[Model | Declined]:
     service = Service(problem)
     service.timing.insist_on_time()
     task = _beyond_rates(problem, service) or _within_limits(problem, _task(problem, service))
@@ -29,20 +28,20 @@ def models(problem: Problem[Settings]) -> Iterator[Model | Declined]:
         return
     _insist_on_journeys(problem, service)
     if not problem.costs:
-        program = all_at_once(problem, task, _well_connected(problem, service))
-        yield Model(program.form, lambda values: service.draft(program.schedule(values)))
+        lowered = all_at_once(problem, task, _well_connected(problem, service))
+        yield Model(lowered.form, lambda values: service.draft(lowered.schedule(values)))
         return
-    program, proven = _program(problem, task)
+    lowered, proven = _lower(problem, task)
     opaque = any(cost.beyond(PLAIN, ("kind",)) for cost in problem.costs)
     yield Model(
-        program.form,
-        lambda values: service.draft(_joined(problem, service, task, program.schedule(values))),
+        lowered.form,
+        lambda values: service.draft(_joined(problem, service, task, lowered.schedule(values))),
         Fidelity.BOUND if proven and not opaque else Fidelity.ESTIMATE,
-        backends=program.backends,
+        backends=lowered.backends,
     )
 
 
-def _program(problem: Problem[Settings], task: Task) -> tuple[Program, bool]:
+def _lower(problem: Problem[Settings], task: Task) -> tuple[Lowered, bool]:
     """The form, and whether all that went into it is proven."""
     worth_it = len(task.parts) > 1 or (task.spaced and len(task.counts) > 1)
     aims = separate_aims(task) if worth_it else None
@@ -57,14 +56,13 @@ def _joined(problem: Problem[Settings], service: Service, task: Task, schedule: 
 
 def _well_connected(problem: Problem[Settings], service: Service) -> Schedule:
     """The schedule with the fewest unconnected pairs, for a search to start from; empty if none is found."""
-    goal = Cost((CostTerm(1, Term("unconnected_pairs"), None),))
-    problem = evolve(problem, goals=(goal,), budget=problem.budget.share(0.2))
+    problem = evolve(problem, goals=(goal_of("unconnected_pairs"),), budget=problem.budget.share(0.2))
     task = _task(problem, service)
     if isinstance(_within_limits(problem, task), str):
         return ()
-    program, _ = _program(problem, task)
-    values = problem.services.solve(program.form, problem.budget).values
-    return () if values is None else _joined(problem, service, task, program.schedule(values))
+    lowered, _ = _lower(problem, task)
+    values = problem.services.solve(lowered.form, problem.budget).values
+    return () if values is None else _joined(problem, service, task, lowered.schedule(values))
 
 
 def _within_limits(problem: Problem[Settings], task: Task) -> Task | str:
@@ -87,7 +85,7 @@ def _within_limits(problem: Problem[Settings], task: Task) -> Task | str:
 def _beyond_rates(problem: Problem[Settings], service: Service) -> str | None:
     if reason := problem.beyond("unconnected_pairs", "stop_spacing", "trains_per_cycle"):
         return reason
-    for term in (term for cost in problem.costs for term in cost.terms if term.sort == "train"):
+    for term in (term for term in problem.terms if term.sort == "train"):
         if term.weight < 0 and (service.measured or len(set(problem.settings.departs)) > 1):
             return f"{term.name} depends on how often the cycle runs"
         # Only ilp is better served by an estimate than by having whole timetables measured.

@@ -133,9 +133,8 @@ def share_out(total: int, usage: Sequence[float], least: Sequence[int], most: in
 
 
 def _possible(quota: Sequence[Range[int]], total: int) -> bool:
-    return all(least <= most for least, most in quota) and sum(q.first for q in quota) <= total <= sum(
-        q.last for q in quota
-    )
+    fewest, greatest = sum(least for least, _ in quota), sum(most for _, most in quota)
+    return all(least <= most for least, most in quota) and fewest <= total <= greatest
 
 
 def _no_count_fits(settings: Settings, segment: Segment, least: list[int]) -> NoSolution:

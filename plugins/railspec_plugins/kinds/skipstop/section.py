@@ -13,7 +13,7 @@ from railspec_plugins.kinds.skipstop.service import Details
 from railspec_plugins.kinds.skipstop.settings import Settings
 
 
-def blocks(result: Result) -> Iterator[Block]:
+def describe(result: Result) -> Iterator[Block]:
     assert result.plan, "a section is made for the result of a plan"
     settings: Settings = result.plan.settings
     details: Details = result.details

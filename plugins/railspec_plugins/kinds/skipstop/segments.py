@@ -7,7 +7,7 @@ import math
 from railspec.forms import LinearBuilder
 from railspec.plugin import Problem
 from railspec_plugins.kinds.skipstop.bits import Schedule, spacing, transposed, unconnected
-from railspec_plugins.kinds.skipstop.program import Program, Task, all_at_once
+from railspec_plugins.kinds.skipstop.lowering import Lowered, Task, all_at_once
 from railspec_plugins.kinds.skipstop.settings import Settings
 from railspec_plugins.kinds.skipstop.views import Part
 
@@ -23,7 +23,7 @@ def separate_aims(task: Task) -> list[int] | None:
     return aims[:1] if len({by_cost[index] for index in aims}) == 1 else None
 
 
-def one_by_one(problem: Problem[Settings], task: Task, aims: list[int]) -> tuple[Program, bool]:
+def one_by_one(problem: Problem[Settings], task: Task, aims: list[int]) -> tuple[Lowered, bool]:
     """Solve each segment for each number of trains, and leave only that number to choose.
 
     Also says whether all those answers were proven.
@@ -36,13 +36,13 @@ def one_by_one(problem: Problem[Settings], task: Task, aims: list[int]) -> tuple
     solved: dict[Part, tuple[int, ...]] = {}
     proven = True
     for done, (part, trains) in enumerate(distinct.items()):
-        program = all_at_once(problem, Task([part], [trains], [0] * len(aims)))
+        lowered = all_at_once(problem, Task([part], [trains], [0] * len(aims)))
         # Most are quick, so one that is not may have more than an equal share of the time.
         budget = problem.budget.share(_SHARE_FOR_SEGMENTS / math.sqrt(len(distinct) - done))
-        solution = problem.services.solve(program.form, budget)
+        solution = problem.services.solve(lowered.form, budget)
         proven &= solution.status in ("optimal", "infeasible")
         if solution.values is not None:
-            (solved[part],) = program.schedule(solution.values)
+            (solved[part],) = lowered.schedule(solution.values)
     found = (tuple(solved.get(alone(part, trains), ()) for part in task.parts) for trains in task.counts)
     schedules = [schedule for schedule in found if all(schedule)]
     builder = LinearBuilder()
@@ -51,7 +51,7 @@ def one_by_one(problem: Problem[Settings], task: Task, aims: list[int]) -> tuple
         list(zip(group, (_value(task, cost, schedule) for schedule in schedules), strict=True))
         for cost in range(len(task.per_train))
     ]
-    return Program(task.form(builder, sums), lambda values: schedules[values.argmax()]), proven
+    return Lowered(task.form(builder, sums), lambda values: schedules[values.argmax()]), proven
 
 
 def _value(task: Task, cost: int, schedule: Schedule) -> float:

@@ -10,8 +10,8 @@ from typing import NamedTuple
 from attrs import frozen
 
 from railspec import limits
-from railspec.diagnostics import Diagnostics, did_you_mean
-from railspec.ir import Line, Network, Plan, Range, Returns
+from railspec.diagnostics import Diagnostic, Diagnostics
+from railspec.ir import Line, Plan, Range, Returns, Spec
 from railspec.settings import (
     CLOCK,
     COUNT,
@@ -27,6 +27,7 @@ from railspec.settings import (
     setting,
 )
 from railspec.units import plural
+from railspec_plugins.kinds.courses import off_the_course, off_the_line
 
 
 class Segment(NamedTuple):
@@ -43,7 +44,7 @@ class Segment(NamedTuple):
 @frozen(kw_only=True)
 class Settings:
     line: Line = setting(LINE, "The line to serve.", default=THE_ONLY)
-    from_: str | None = setting(STATION, "Where the trains start; by default the terminus.", default=None)
+    from_: str | None = setting(STATION, "Where they start; by default an end of the line.", default=None)
     to: str | None = setting(STATION, "Where they end; by default the other end of the line.", default=None)
     departs: Range[int] = setting(
         range_of(CLOCK), "When the cycle starts; with a range, it repeats until then."
@@ -70,11 +71,7 @@ class Settings:
     @property
     def route(self) -> range:
         """The positions that the trains run over, in order."""
-        last = len(self.line.stations) - 1
-        start = self.line.position(self.from_) if self.from_ else 0
-        end = self.line.position(self.to) if self.to else 0 if start == last else last
-        if self.line.is_loop and not end:
-            end = last
+        start, end = self.line.ends(self.from_, self.to)
         step = 1 if end >= start else -1
         return range(start, end + step, step)
 
@@ -99,71 +96,46 @@ class Settings:
         ]
 
 
-class _Fault(NamedTuple):
-    code: str
-    setting: str
-    message: str
-    remedy: str
-
-
-def check_settings(plan: Plan[Settings], network: Network, diagnostics: Diagnostics) -> None:
+def check_settings(plan: Plan[Settings], spec: Spec, diagnostics: Diagnostics) -> None:
     settings = plan.settings
-    faults = (
-        list(_off_the_line(settings)) or list(_bad_route(settings, network)) or list(_bad_counts(settings))
-    )
+    named = {"from": (settings.from_,), "to": (settings.to,), "majors": settings.majors}
+    faults = [*off_the_line(plan, settings.line, named)] or [*_bad_route(plan, spec)] or [*_bad_counts(plan)]
+    diagnostics.add(*faults)
     if settings.stops_per_station == "demand" and plan.demand is None:
-        remedy = "name one with demand NAME, or give a number"
-        faults.append(
-            _Fault("missing-setting", "stops_per_station", "there is no demand to share stops by", remedy)
+        message, remedy = (
+            "there is no demand to share stops by",
+            "name one with demand NAME, or give a number",
         )
-    for code, keyword, message, remedy in faults:
-        diagnostics.error(code, plan.span_of(keyword), message, remedy)
+        diagnostics.error("missing-setting", plan.span_of("stops_per_station"), message, remedy)
 
 
-def _off_the_line(settings: Settings) -> Iterator[_Fault]:
-    line = settings.line
-    for keyword, name in (
-        ("from", settings.from_),
-        ("to", settings.to),
-        *(("majors", m) for m in settings.majors),
-    ):
-        if name and name not in line.names:
-            message = f"{name!r} is not on the line {line.name!r}"
-            yield _Fault("not-on-line", keyword, message, did_you_mean(name, line.names))
-
-
-def _bad_route(settings: Settings, network: Network) -> Iterator[_Fault]:
+def _bad_route(plan: Plan[Settings], spec: Spec) -> Iterator[Diagnostic]:
+    settings = plan.settings
     names = [settings.line.names[position] for position in settings.route]
-    for keyword, name in (("from", names[0]), ("to", names[-1])):
-        if not network.is_turnback(name):
-            yield _Fault("no-turnback", keyword, f"trains cannot turn at {name!r}", "mark it turnback")
-    for name in settings.majors:
-        if name not in names:
-            message = f"{name!r} is not between {names[0]!r} and {names[-1]!r}"
-            yield _Fault("not-on-line", "majors", message, "leave it out, or run the trains farther")
+    yield from off_the_course(plan, spec.network, names, "majors", settings.majors)
     if not settings.segments:
         message = f"there is no small station to skip from {names[0]!r} to {names[-1]!r}"
-        yield _Fault("bad-value", "majors", message, "name fewer majors, or run the trains farther")
+        remedy = "name fewer majors, or run the trains farther"
+        yield Diagnostic("bad-value", plan.span_of("majors"), message, remedy)
 
 
-def _bad_counts(settings: Settings) -> Iterator[_Fault]:
+def _bad_counts(plan: Plan[Settings]) -> Iterator[Diagnostic]:
+    settings, span = plan.settings, plan.span_of("stops_per_train")
     counts = settings.stops_per_train
     spans = sum(abs(far - near) > 1 for near, far in pairwise(settings.major_positions))
     if len(counts) not in (1, spans):
         message = (
             f"stops_per_train has {len(counts)} numbers for {plural(spans, 'segment')} with small stations"
         )
-        yield _Fault("bad-value", "stops_per_train", message, "give one number, or one for each segment")
+        yield Diagnostic("bad-value", span, message, "give one number, or one for each segment")
         return
     if max(counts) > (most := max(len(segment.small) for segment in settings.segments)):
         message = f"stops_per_train is {max(counts)}, but no segment has over {plural(most, 'small station')}"
-        yield _Fault("bad-value", "stops_per_train", message, f"make it {most} or less")
+        yield Diagnostic("bad-value", span, message, f"make it {most} or less")
     for small, stops, name in settings.segments:
         if (patterns := max(comb(len(small), stops), comb(len(small), 2))) > limits.SKIPSTOP_PATTERNS:
             message = (
                 f"{stops} stops among the {len(small)} small stations between {name} make "
                 f"{patterns:,} patterns or pairs; the limit is {limits.SKIPSTOP_PATTERNS:,}"
             )
-            yield _Fault(
-                "too-large", "stops_per_train", message, "name more majors, to make the segments shorter"
-            )
+            yield Diagnostic("too-large", span, message, "name more majors, to make the segments shorter")

@@ -87,66 +87,86 @@ def by_train(
     `running` has the variable that chooses each number of trains. Unless the trains are `ordered`, plans that
     differ only in the order of the trains, or of stations that are alike, need not all be solutions.
     """
-    name, needs = part.name, part.needs
-    patterns, most = subsets(needs.size, needs.stops), max(running)
-    groups: list[range] = []
-    if counted:
-        uses = {pattern: [builder.variable(f"{name}_pattern_{pattern}", 0, most)] for pattern in patterns}
-    else:
-        options = [*map(str, patterns), *["none"] * (len(running) > 1)]
-        groups = [builder.choose_one(f"{name}_train_{train}", options, name) for train in range(most)]
-        uses = {pattern: [group[place] for group in groups] for place, pattern in enumerate(patterns)}
-
-    serving: defaultdict[tuple[int, ...], list[int]] = defaultdict(list)
-    for pattern in patterns:
-        for stations in chain.from_iterable(combinations(members(pattern), count) for count in range(3)):
-            serving[stations].append(pattern)
-
-    def stopping_at(*stations: int) -> Terms:
-        return [(use, 1) for pattern in serving[stations] for use in uses[pattern]]
-
-    def less(amounts: Mapping[int, int]) -> Terms:
-        return [(running[trains], -amount) for trains, amount in amounts.items()]
-
-    if counted or len(running) > 1:
-        builder.row(f"{name}_trains", stopping_at() + less({trains: trains for trains in running}), 0, 0)
-    stops = [stopping_at(station) for station in range(needs.size)]
-    for station, terms in enumerate(stops):
-        builder.row(
-            f"{name}_least_{station}", terms + less({n: q[station].first for n, q in needs.quotas}), lower=0
-        )
-        if any(quota[station].last < trains for trains, quota in needs.quotas):
-            builder.row(
-                f"{name}_most_{station}", terms + less({n: q[station].last for n, q in needs.quotas}), upper=0
-            )
+    trains, name, needs = _Trains(builder, part, running, counted=counted), part.name, part.needs
+    stops = [trains.stopping_at(station) for station in range(needs.size)]
+    _keep_quotas(builder, part, running, stops)
     for pair in sorted(needs.direct):
-        builder.row(f"{name}_direct_{pair[0]}_{pair[1]}", stopping_at(*pair), lower=1)
+        builder.row(f"{name}_direct_{pair[0]}_{pair[1]}", trains.stopping_at(*pair), lower=1)
     if part.alike and not ordered:
-        builder.row(f"{name}_first_pattern", [(use, 1) for use in uses[patterns[0]]], lower=1)
-    apart = {(i, j): builder.variable(f"{name}_apart_{i}_{j}") for i, j in part.optional_pairs}
-    for (i, j), variable in apart.items():
-        if part.wants_fewer:
-            builder.row(f"{name}_if_apart_{i}_{j}", [*stopping_at(i, j), (variable, 1)], lower=1)
-        if part.wants_more:
-            both = max(min(quota[i].last, quota[j].last) for _, quota in needs.quotas)
-            builder.row(f"{name}_only_apart_{i}_{j}", [*stopping_at(i, j), (variable, both)], upper=both)
+        builder.row(f"{name}_first_pattern", [(use, 1) for use in next(iter(trains.uses.values()))], lower=1)
+    apart = _count_apart(builder, part, trains)
     if counted and part.wants_fewer and needs.stops > 1:
         _round_up_stops(builder, part, stops, apart)
+    return View([(variable, 1) for variable in apart.values()], [], stops, trains.patterns, trains.ones)
 
-    def chosen(values: Ints) -> tuple[int, ...]:
-        by_train = zip(*uses.values(), strict=True)
+
+class _Trains:
+    """The variables of the view by train. Those in `uses` add up to the trains that have each pattern."""
+
+    def __init__(
+        self, builder: LinearBuilder, part: Part, running: Mapping[int, int], *, counted: bool
+    ) -> None:
+        name, patterns, most = part.name, subsets(part.needs.size, part.needs.stops), max(running)
+        self._groups: list[range] = []
+        if counted:
+            self.uses = {each: [builder.variable(f"{name}_pattern_{each}", 0, most)] for each in patterns}
+        else:
+            options = [*map(str, patterns), *["none"] * (len(running) > 1)]
+            self._groups = [
+                builder.choose_one(f"{name}_train_{train}", options, name) for train in range(most)
+            ]
+            self.uses = {
+                each: [group[place] for group in self._groups] for place, each in enumerate(patterns)
+            }
+        self._serving: defaultdict[tuple[int, ...], list[int]] = defaultdict(list)
+        for pattern in patterns:
+            for stations in chain.from_iterable(combinations(members(pattern), count) for count in range(3)):
+                self._serving[stations].append(pattern)
+        if counted or len(running) > 1:
+            asked = [(variable, -trains) for trains, variable in running.items()]
+            builder.row(f"{name}_trains", [*self.stopping_at(), *asked], 0, 0)
+
+    def stopping_at(self, *stations: int) -> Terms:
+        """The number of trains that stop at all of up to two stations."""
+        return [(use, 1) for pattern in self._serving[stations] for use in self.uses[pattern]]
+
+    def patterns(self, values: Ints) -> tuple[int, ...]:
         return tuple(
-            p
-            for train in by_train
-            for p, use in zip(patterns, train, strict=True)
+            pattern
+            for train in zip(*self.uses.values(), strict=True)
+            for pattern, use in zip(self.uses, train, strict=True)
             for _ in range(values[use])
         )
 
-    def ones(start: Sequence[int]) -> list[int]:
-        unused = [group[-1] for group in groups[len(start) :]]
-        return [uses[pattern][train] for train, pattern in enumerate(start)] + unused
+    def ones(self, patterns: Sequence[int]) -> list[int]:
+        unused = [group[-1] for group in self._groups[len(patterns) :]]
+        return [self.uses[pattern][train] for train, pattern in enumerate(patterns)] + unused
 
-    return View([(variable, 1) for variable in apart.values()], [], stops, chosen, ones)
+
+def _keep_quotas(
+    builder: LinearBuilder, part: Part, running: Mapping[int, int], stops: Sequence[Terms]
+) -> None:
+    """Keep each station's stops within its quota for the number of trains that run."""
+    for station, terms in enumerate(stops):
+        quotas = {trains: quota[station] for trains, quota in part.needs.quotas}
+        least = [(running[trains], -quota.first) for trains, quota in quotas.items()]
+        builder.row(f"{part.name}_least_{station}", [*terms, *least], lower=0)
+        if any(quota.last < trains for trains, quota in quotas.items()):
+            most = [(running[trains], -quota.last) for trains, quota in quotas.items()]
+            builder.row(f"{part.name}_most_{station}", [*terms, *most], upper=0)
+
+
+def _count_apart(builder: LinearBuilder, part: Part, trains: _Trains) -> dict[Pair, int]:
+    """A variable for each optional pair, which is 1 where no train stops at both."""
+    apart = {(i, j): builder.variable(f"{part.name}_apart_{i}_{j}") for i, j in part.optional_pairs}
+    for (i, j), variable in apart.items():
+        direct = trains.stopping_at(i, j)
+        if part.wants_fewer:
+            builder.row(f"{part.name}_if_apart_{i}_{j}", [*direct, (variable, 1)], lower=1)
+        if part.wants_more:
+            both = max(min(quota[i].last, quota[j].last) for _, quota in part.needs.quotas)
+            builder.row(f"{part.name}_only_apart_{i}_{j}", [*direct, (variable, both)], upper=both)
+    return apart
 
 
 def _round_up_stops(

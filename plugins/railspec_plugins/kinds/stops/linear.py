@@ -14,8 +14,8 @@ import numpy as np
 from attrs import evolve
 
 from railspec import limits
-from railspec.ir import Term
-from railspec.plugin import Cost, CostTerm, Declined, Fidelity, NoSolution, Problem
+from railspec.plugin import Declined, Fidelity, NoSolution, Problem
+from railspec_plugins.kinds.costs import goal_of
 from railspec_plugins.kinds.one_cycle.corridor import Corridor
 from railspec_plugins.kinds.one_cycle.prices import Price, Sharing, opaque_terms, price_of
 from railspec_plugins.kinds.stops.assignment import Assignment, Terms, each
@@ -29,10 +29,8 @@ def linear_sharing(problem: Problem[Any], corridor: Corridor) -> Sharing | Decli
     prices = [price_of(cost, corridor) for cost in problem.costs]
     if any(min(p.car.min(), p.second_stopped, p.passenger_stop, p.passenger_second) < 0 for p in prices):
         return Declined("linear", "the integer program cannot reward more stops or more cars")
-    if (
-        len(corridor.stations) ** 2 * min(corridor.trains.last, len(corridor.turnbacks))
-        > limits.STOPS_VARIABLES
-    ):
+    trains = min(corridor.trains.last, len(corridor.turnbacks))
+    if len(corridor.stations) ** 2 * trains > limits.STOPS_VARIABLES:
         return Declined("linear", f"the integer program would have over {limits.STOPS_VARIABLES:,} variables")
     assignment = Assignment(corridor, _first_schedule(problem, corridor, prices))
     sums = _Sums(assignment, corridor)
@@ -50,8 +48,7 @@ def _first_schedule(problem: Problem[Any], corridor: Corridor, prices: list[Pric
     with suppress(NoSolution):
         sharings.append(zone_sharing(problem, corridor))
     if not problem.limits and not problem.plan.backend:
-        fewest = Cost((CostTerm(1, Term("passenger_stops"), None),))
-        sharings.append(partition_sharing(evolve(problem, goals=(fewest,)), corridor))
+        sharings.append(partition_sharing(evolve(problem, goals=(goal_of("passenger_stops"),)), corridor))
     schedules = [
         sharing.shares(values)
         for sharing in sharings

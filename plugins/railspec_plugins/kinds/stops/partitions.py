@@ -18,9 +18,9 @@ from numpy.typing import NDArray
 from railspec import limits
 from railspec.forms import Budget, Ints
 from railspec.plugin import Declined, Problem
+from railspec_plugins.kinds.costs import stage_form
 from railspec_plugins.kinds.one_cycle.corridor import Corridor, first_of
 from railspec_plugins.kinds.one_cycle.prices import Sharing
-from railspec_plugins.kinds.one_cycle.stages import stage_form
 
 _KNOWN = ("passenger_stops", "trains", "crews")
 # Stands for the stops of a train that has ended, which keeps it at the front of a sorted state.

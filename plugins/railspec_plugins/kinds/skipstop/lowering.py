@@ -15,7 +15,7 @@ from railspec_plugins.kinds.skipstop.settings import Settings
 from railspec_plugins.kinds.skipstop.views import Part, Terms, by_station, by_train
 
 
-class Program(NamedTuple):
+class Lowered(NamedTuple):
     """A form, the way from its solutions to a schedule, and any back-ends to ask first."""
 
     form: LinearForm
@@ -53,7 +53,7 @@ def is_counted(problem: Problem[Settings]) -> bool:
     return bool(problem.costs) and problem.plan.backend != "enumeration"
 
 
-def all_at_once(problem: Problem[Settings], task: Task, start: Schedule = ()) -> Program:
+def all_at_once(problem: Problem[Settings], task: Task, start: Schedule = ()) -> Lowered:
     """The form. One with no costs is for a search, which may be given a schedule to `start` from."""
     builder = LinearBuilder()
     running = dict(zip(task.counts, builder.choose_one("trains", map(str, task.counts)), strict=True))
@@ -78,7 +78,7 @@ def all_at_once(problem: Problem[Settings], task: Task, start: Schedule = ()) ->
     # Rows that connect pairs tell an integer solver little about spacing, but cut enumeration's tree short.
     paired = task.spaced and any(part.needs.direct or part.optional_pairs for part in parts)
     backends = ("enumeration",) if paired else ()
-    return Program(form, lambda values: tuple(view.patterns(values) for view in views), backends)
+    return Lowered(form, lambda values: tuple(view.patterns(values) for view in views), backends)
 
 
 def _head_start(problem: Problem[Settings], part: Part) -> tuple[Part, tuple[int, ...]]:
@@ -90,11 +90,11 @@ def _head_start(problem: Problem[Settings], part: Part) -> tuple[Part, tuple[int
     if not first or first.spacing:
         return part, ()
     ((trains, _),) = part.needs.quotas
-    program = all_at_once(problem, Task([part._replace(rates=(first,))], [trains], [0]))
-    values = problem.services.solve(program.form, problem.budget.share(0.3)).values
+    lowered = all_at_once(problem, Task([part._replace(rates=(first,))], [trains], [0]))
+    values = problem.services.solve(lowered.form, problem.budget.share(0.3)).values
     if values is None:
         return part, ()
-    (patterns,) = program.schedule(values)
+    (patterns,) = lowered.schedule(values)
     only_pairs = first.pair > 0 and len(set(first.stops)) == 1
     if only_pairs and not unconnected(transposed(patterns, part.needs.size)):
         part = part._replace(needs=part.needs.all_connected())

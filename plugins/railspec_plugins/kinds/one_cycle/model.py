@@ -12,10 +12,11 @@ from railspec.forms import Ints, better
 from railspec.ir import Line, Train
 from railspec.plugin import Declined, Draft, Fidelity, Model, Problem
 from railspec.units import MINUTE, duration, number
+from railspec_plugins.kinds.costs import PASSENGER
 from railspec_plugins.kinds.cycle_trains import Load, cycles_demand, free_names
 from railspec_plugins.kinds.one_cycle.corridor import Corridor, last_of
 from railspec_plugins.kinds.one_cycle.cycle_time import least_cycle_time
-from railspec_plugins.kinds.one_cycle.prices import PASSENGER, Sharing, beyond_sums
+from railspec_plugins.kinds.one_cycle.prices import Sharing, beyond_sums
 
 Sharings = Callable[[Problem[Any], Corridor], Iterator[Sharing | Declined]]
 _STATIONS_QUICK_TO_MEASURE = 7
@@ -36,7 +37,7 @@ class Unconfined(NamedTuple):
     ends: list[int]
 
 
-def models(problem: Problem[Any], corridor: Corridor, sharings: Sharings) -> Iterator[Model | Declined]:
+def formulate(problem: Problem[Any], corridor: Corridor, sharings: Sharings) -> Iterator[Model | Declined]:
     corridor.insist_on_room()
     reason = beyond_sums(problem, corridor)
     doubling_back = any(map(problem.uses, PASSENGER)) and _may_double_back(corridor)
@@ -117,9 +118,9 @@ def _advice(problem: Problem[Any], corridor: Corridor, best: Unconfined, goals: 
     if not (new and better(best.goals, goals)):
         return "No new turnback was found that would make this plan better."
     changes = [
-        f"{goal.label} would be {number(sign * then)} instead of {number(sign * now)}"
+        f"{goal.label} would be {number(goal.sign * then)} instead of {number(goal.sign * now)}"
         for goal, then, now in zip(problem.plan.goals, best.goals, goals, strict=False)
-        if (sign := -1 if goal.maximize else 1) and number(then) != number(now)
+        if number(then) != number(now)
     ]
     ends = ", ".join(corridor.names[end] for end in best.ends)
     gain = " and ".join(changes) or "the plan would be a little better"
