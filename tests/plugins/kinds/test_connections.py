@@ -217,6 +217,21 @@ def test_a_conflict_that_no_shift_can_clear_stays_a_warning():
     assert (times_of(result, "Feeder"), [found.code for found in result.warnings]) == ([0, 1], ["conflict"])
 
 
+def test_a_conflict_stays_a_warning_where_clearing_it_would_strand_passengers():
+    result = solve("""
+        line Main { speed 60 km/h; min_headway 3 min; station A at 0 km; station B at 10 km }
+        line Link { speed 60 km/h; station B at 0 km; station C at 10 km }
+        timetable T {
+          train Freight on Main { A 06:59 set_down_only; B 07:09 }
+          service Feeder on Main { departs 07:00 }
+          service Onward on Link { departs 07:12 }
+        }
+        demand D { A -> C 10 at 07:00 }
+        plan P: connections { retime Feeder }
+    """)["P"]
+    assert (result.metrics["unserved"], [found.code for found in result.warnings]) == (0, ["conflict"])
+
+
 SHUTTLE = """
     line Main { speed 60 km/h; station A at 0 km; station B at 10 km }
     timetable T { %s }

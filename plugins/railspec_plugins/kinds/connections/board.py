@@ -147,15 +147,22 @@ class Board:
     def _cleared(self) -> Ints:
         """Move those that are in conflict as little as will clear them, the least important first."""
         for index in sorted(self._excused, reverse=True):
-            shifts = self._placed.copy()
-            for steps in self.movers[index].nearest(0):
-                shifts[index] = steps
-                if self.budget.expired:
-                    break
-                if self.allows(shifts) if steps else self._fit([index], shifts):
-                    self._excused.remove(index)
-                    break
+            if not self.budget.expired and self._clear(index):
+                self._excused.remove(index)
         return self._placed.copy()
+
+    def _clear(self, index: int) -> bool:
+        """Place a mover clear of the others, unless that strands passengers or breaks a requirement."""
+        given = self._placed.copy()
+        shifts, violation = given.copy(), self.score(given).violation
+        for steps in self.movers[index].nearest(0):
+            if self.budget.expired:
+                break
+            shifts[index] = steps
+            if self.score(shifts).violation <= violation if steps else self._fit([index], shifts):
+                return True
+        self._place(given)
+        return False
 
     def _note(self, group: MoverGroup, shifts: Ints) -> str:
         name, seconds = group.service.name, shifts[group.movers] * self.step
