@@ -4,6 +4,7 @@ from itertools import pairwise
 
 import pytest
 
+import railspec
 from railspec.measures import measure_passengers
 from railspec.planning import make_train
 from railspec.report import Paragraph, Table
@@ -262,15 +263,23 @@ def test_a_plugins_objective_gives_what_its_built_in_twin_does(write, own, built
 
 
 def test_sones_remedies_each_lower_the_mean_loss_time():
-    study = load(f'include "{SPECS / "improve.rail"}"').solve()
+    study = railspec.load(SPECS / "improve.rail").solve()
     loss = {name: result.metrics.get("loss_time") for name, result in study.items()}
-    assert loss["Both"] <= loss["ExtraStops"] < loss["Split"] < loss["Original"]
+    assert loss["Free"] < loss["Both"] < loss["ExtraStops"] < loss["Split"] < loss["Original"]
     assert intervals(study["Original"], "Zone4", "City") == {480}
     halves = [train for train in study["Split"].trains if train.service == "Zone1"]
     assert len({stops(train) for train in halves[::2]}) == len({stops(train) for train in halves[1::2]}) == 1
     assert stops(halves[0]) != stops(halves[1])
     assert study["Split"].metrics["max_loss_time"] > study["Original"].metrics["max_loss_time"]
     assert study["ExtraStops"].metrics["max_loss_time"] < study["Original"].metrics["max_loss_time"]
+
+
+@pytest.mark.parametrize("plan", ["Split", "Both"])
+def test_search_matches_enumeration_on_sones_study(plan):
+    study = railspec.load(SPECS / "improve.rail")
+    proven, found = (study.solve(plan, backend=backend)[plan] for backend in ("enumeration", "search"))
+    assert proven.status == "optimal"
+    assert found.objective == pytest.approx(proven.objective)
 
 
 def test_the_report_tells_faster_running_from_a_better_plan():

@@ -62,8 +62,10 @@ class _Search:
         self.started = time.monotonic()
 
     def run(self) -> None:
-        length = max(25 * len(self.form.start), 4000 if self.form.walker else 200)
         fruitless, plenty = 0, _VISITS * min(self.form.count or _COUNTLESS, _COUNTLESS)
+        length = min(
+            max(25 * len(self.form.start), 4000 if self.form.walker else 200), max(200, plenty // _GROWTH)
+        )
         while len(self.form.start) and not self._finished() and fruitless < _PATIENCE:
             before, left = self.score, self._steps_left()
             if self.steps and length > _TRIAL_SHARE * left:

@@ -66,7 +66,7 @@ def make_model(problem: Problem[Settings]) -> Model:
     def lift(values: Ints) -> Draft:
         retimed = scorer.timetable(state.service.values)
         details = Starts(start.timetable, Lifter(start).timetable(unheld(scorer.walker.state)), retimed)
-        timetable = scorer.timetable(tidied(values, form, state))
+        timetable = scorer.timetable(tidied(values, form, scorer.walker, state))
         holds = find_holds(timetable, scorer.walker.state)
         repeated = start.timetable if settings.every else None
         return Draft(timetable, start.fixed, holds=holds, notes=start.notes, details=details, start=repeated)
@@ -107,7 +107,7 @@ def _with_every_term(known: MoveForm, problem: Problem[Settings], scorer: Scorer
     found = problem.services.solve(known, problem.budget.share(0.3)).values
     if found is None:
         return form
-    return evolve(form, start=min(known.start, tidied(found, known, state), key=scorer.score))
+    return evolve(form, start=min(known.start, tidied(found, known, scorer.walker, state), key=scorer.score))
 
 
 def _neighbour(walker: TimetableWalker, values: Ints, random: np.random.Generator) -> Ints:

@@ -9,16 +9,18 @@ import numpy as np
 
 from railspec.forms import Ints, MoveForm, close
 from railspec_plugins.kinds.improve.kernel.tables import KEEPS_SLACK, SHIFT, STOPS, State
+from railspec_plugins.kinds.improve.walker import TimetableWalker
 
 LITTLE_EFFORT = 2e7
 """About a second's work."""
 
 
-def tidied(values: Ints, form: MoveForm, state: State) -> Ints:
-    """A candidate with the same score that is nearer to the start."""
-    goals, tidy = form.score(values).goals, values.copy()
-    # Both kinds of trial are made from `tidy` as it stands at the time.
-    for trial in islice(chain(_swaps(tidy, state), _undoings(tidy, state)), int(LITTLE_EFFORT / form.effort)):
+def tidied(values: Ints, form: MoveForm, walker: TimetableWalker, state: State) -> Ints:
+    """A candidate with the same score that is nearer to the start, which `state` holds."""
+    goals, tidy, tries = form.score(values).goals, values.copy(), int(LITTLE_EFFORT / form.effort)
+    # Each trial is made from `tidy` as it stands at the time.
+    nearer = islice(chain(_swaps(tidy, state), _undoings(tidy, state)), tries)
+    for trial in chain(nearer, islice(_late_starts(tidy, walker), tries)):
         if (state.choices.least <= trial).all() and (trial <= state.choices.most).all():
             score = form.score(trial)
             if score.violation == 0 and all(map(close, score.goals, goals)):
@@ -45,6 +47,18 @@ def _swaps(values: Ints, state: State) -> Iterator[Ints]:
                 )
                 trial[at[[place, first]] + SHIFT] += apart, -apart
                 yield trial
+
+
+def _late_starts(values: Ints, walker: TimetableWalker) -> Iterator[Ints]:
+    """Trains that are held at their first station, shifted to leave that much later."""
+    walker.place(values)
+    service = walker.state.service
+    at, leaves = service.trains.values + SHIFT, 2 * service.trains.first
+    shifts = (service.times[leaves] - service.given[leaves]) // service.step
+    for train in np.flatnonzero(shifts > values[at]):
+        trial = values.copy()
+        trial[at[train]] = shifts[train]
+        yield trial
 
 
 def _undoings(values: Ints, state: State) -> Iterator[Ints]:
