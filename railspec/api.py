@@ -30,7 +30,7 @@ class Program:
 
     @property
     def warnings(self) -> tuple[Diagnostic, ...]:
-        return tuple(found for found in self._compilation.diagnostics if found.severity != "error")
+        return tuple(self._compilation.warnings)
 
     def solve(
         self,

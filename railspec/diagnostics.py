@@ -54,6 +54,9 @@ class Span:
 
 COMMAND_LINE = Span("<command line>")
 
+NO_SOLUTION = "no-solution"
+"""The code of a plan that has none, which is no fault of its spec and has an exit code of its own."""
+
 
 @frozen
 class Diagnostic:

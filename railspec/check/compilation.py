@@ -55,6 +55,11 @@ class Compilation:
     def errors(self) -> list[Diagnostic]:
         return [found for found in self.diagnostics if found.severity == "error"]
 
+    @property
+    def warnings(self) -> list[Diagnostic]:
+        """Its warnings and notes."""
+        return [found for found in self.diagnostics if found.severity != "error"]
+
     def errors_of(self, names: Sequence[str]) -> list[Diagnostic]:
         """The errors that bear on these plans: all of them, unless some are named and those are sound."""
         faults = self.checked.faults

@@ -13,7 +13,7 @@ from railspec.cli.columns import columns, wrapped
 from railspec.cli.options import add_solve_options, recipe_of
 from railspec.cli.output import exit_code, show
 from railspec.cli.watching import watched
-from railspec.diagnostics import Diagnostic, SpecError, printable
+from railspec.diagnostics import NO_SOLUTION, Diagnostic, SpecError, printable
 from railspec.diff.changes import Difference
 from railspec.diff.results import result_changes
 from railspec.diff.revisions import version_of
@@ -60,7 +60,7 @@ def _solved(
         except SpecError as failure:
             raise SpecError(*map(version.named, failure.diagnostics)) from None
     for found in map(version.named, solved.errors):
-        errors.append(evolve(found, severity="warning") if found.code == "no-solution" else found)
+        errors.append(evolve(found, severity="warning") if found.code == NO_SOLUTION else found)
     return compilation, {**solved.results, **solved.unsolved}
 
 

@@ -56,12 +56,8 @@ def run(arguments: argparse.Namespace) -> int:
             print("\n" if index else "", end="")
             form = _explain(name, compilation, options)
             if arguments.lp:
-                several = len(names) > 1
-                path = (
-                    arguments.lp.with_stem(f"{arguments.lp.stem}-{safe_name(name)}")
-                    if several
-                    else arguments.lp
-                )
+                suffix = f"-{safe_name(name)}" if len(names) > 1 else ""
+                path = arguments.lp.with_stem(arguments.lp.stem + suffix)
                 texts[path] = _lp_text(form, compilation.spec.plans[name])
     write_files(texts)
     print(*(f"wrote {path}\n" for path in texts), sep="", end="")
@@ -112,23 +108,25 @@ def _model(job: Job, model: Model | Declined, chosen: str | None) -> Iterator[st
         f"{model.form.name}, with {model.form.size}. {_PROOFS[model.fidelity]}", "  form:     "
     )
     for answer in job.backends.for_model(model).answers(model.form):
-        if not isinstance(answer, Offer):
-            verdict = f"declines: {answer.reason}"
-        elif answer.backend == chosen:
-            verdict = (
-                "chosen, as asked"
-                if job.plan.backend
-                else "chosen, as the first in the kind's order to take it"
-            )
-        elif job.plan.backend:
-            verdict = f"would take it, but {job.plan.backend} was asked for"
+        if isinstance(answer, Offer):
+            verdict = _verdict(answer, chosen, job.plan.backend)
         else:
-            verdict = "would take it, but " + (
-                f"comes after {chosen}" if answer.solver.exact else "proves nothing"
-            )
-        if isinstance(answer, Offer) and answer.given is not model.form:
-            verdict += f"; it is given the linear form, with {answer.given.size}"
+            verdict = f"declines: {answer.reason}"
         yield from wrapped(verdict, f"    {answer.backend:12} ")
+
+
+def _verdict(offer: Offer, chosen: str | None, asked: str | None) -> str:
+    if offer.backend == chosen:
+        verdict = "chosen, as asked" if asked else "chosen, as the first in the kind's order to take it"
+    elif asked:
+        verdict = f"would take it, but {asked} was asked for"
+    elif offer.solver.exact:
+        verdict = f"would take it, but comes after {chosen}"
+    else:
+        verdict = "would take it, but proves nothing"
+    if offer.given is offer.form:
+        return verdict
+    return f"{verdict}; it is given the linear form, with {offer.given.size}"
 
 
 def _lp_text(form: Form | None, plan: Plan[Any]) -> str:

@@ -8,6 +8,7 @@ from contextlib import redirect_stdout
 from importlib.util import find_spec
 
 from railspec.cli.options import add_plugin_option
+from railspec.cli.output import Exit
 from railspec.diagnostics import COMMAND_LINE, error
 
 
@@ -26,4 +27,4 @@ def run(arguments: argparse.Namespace) -> int:
     # A plugin that prints must not break into the protocol.
     with redirect_stdout(sys.stderr):
         make_server(tuple(arguments.plugin)).start_io(sys.stdin.buffer, protocol)
-    return 0
+    return Exit.DONE

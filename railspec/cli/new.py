@@ -10,6 +10,7 @@ import sys
 from pathlib import Path
 from string import Template
 
+from railspec.cli.output import Exit
 from railspec.diagnostics import Span, error
 from railspec.files import write_files
 
@@ -30,14 +31,14 @@ def run(arguments: argparse.Namespace) -> int:
     files = _plugin_package(folder) if arguments.plugin else {folder / "plan.rail": _read("plan.rail")}
     for path in files:
         if path.exists() or path.is_symlink():
-            raise error("cannot-write", Span(str(path)), f"{path} already exists", "choose a new folder")
+            raise error("file-exists", Span(str(path)), f"{path} already exists", "choose a new folder")
     write_files(files)
     print(*(f"wrote {path}" for path in files), sep="\n")
     if arguments.plugin:
         print(f"Next: pip install --editable {shlex.quote(str(folder.resolve()))}")
     else:
         print(f"Next: railspec build {shlex.quote(str(folder / 'plan.rail'))}")
-    return 0
+    return Exit.DONE
 
 
 def _plugin_package(folder: Path) -> dict[Path, str]:

@@ -48,7 +48,7 @@ def compile_usable(path: Path, arguments: argparse.Namespace) -> Compilation:
     compilation = compile_spec(recipe_of(path, arguments))
     if not compilation.usable:
         raise SpecError(*compilation.diagnostics)
-    show(found for found in compilation.diagnostics if found.severity != "error")
+    show(compilation.warnings)
     return compilation
 
 

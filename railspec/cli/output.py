@@ -8,7 +8,7 @@ import sys
 from collections.abc import Iterable
 from enum import IntEnum
 
-from railspec.diagnostics import COMMAND_LINE, Diagnostic
+from railspec.diagnostics import COMMAND_LINE, NO_SOLUTION, Diagnostic
 
 _COLOURS = {"error": 31, "warning": 33, "note": 36}
 _MOST_SHOWN = 100
@@ -26,7 +26,7 @@ def exit_code(diagnostics: Iterable[Diagnostic]) -> Exit:
     errors = [found for found in diagnostics if found.severity == "error"]
     if any(found.span == COMMAND_LINE for found in errors):
         return Exit.WRONG_CALL
-    if any(found.code != "no-solution" for found in errors):
+    if any(found.code != NO_SOLUTION for found in errors):
         return Exit.ERROR
     return Exit.NO_SOLUTION if errors else Exit.DONE
 

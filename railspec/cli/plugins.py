@@ -12,6 +12,7 @@ from railspec.cli.output import exit_code, show
 from railspec.diagnostics import COMMAND_LINE, Diagnostics, Span, SpecError, did_you_mean, error
 from railspec.objectives import Objective
 from railspec.plugin import Backend, DemandReader, Kind, TimetableReader
+from railspec.plugin.backend import CONVERTIBLE
 from railspec.reference import help_of, signature_of, summary_of
 from railspec.registry import PluginGroup, Plugins
 from railspec.settings import declared_settings
@@ -68,9 +69,7 @@ def _accepts(plugin: object, *, in_full: bool) -> Iterator[tuple[str, str]]:
     if isinstance(plugin, Objective):
         yield "sort", _SORTS[plugin.sort] + (f"; in {plugin.unit}" if plugin.unit else "")
     if isinstance(plugin, Backend):
-        converted = [
-            form for form in ("stages", "links") if "linear" in plugin.forms and form not in plugin.forms
-        ]
+        converted = [form for form in CONVERTIBLE if "linear" in plugin.forms and form not in plugin.forms]
         also = f"; {' and '.join(converted)} by conversion" if converted else ""
         yield "forms", f"{', '.join(plugin.forms)}{also}; {'exact' if plugin.exact else 'not exact'}"
     if isinstance(plugin, Kind | TimetableReader | DemandReader):

@@ -23,17 +23,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     compilation = compile_usable(arguments.spec, arguments)
     if not (compilation.spec.plans or compilation.spec.timetables or compilation.errors):
-        show(
-            [
-                Diagnostic(
-                    "nothing-to-do",
-                    Span(str(arguments.spec)),
-                    "there is nothing to solve",
-                    "add a plan or a timetable",
-                    "warning",
-                )
-            ]
-        )
+        span, remedy = Span(str(arguments.spec)), "add a plan or a timetable"
+        show([Diagnostic("nothing-to-do", span, "there is nothing to solve", remedy, "warning")])
     solved = solve_watched(compilation, arguments)
     checks = None
     if arguments.cross_check:

@@ -53,9 +53,11 @@ def _result(result: Result, glossary: Glossary) -> Iterator[str]:
 def _figures(result: Result, glossary: Glossary) -> list[str]:
     rows, base = [], result.base
     for reading in glossary.readings(result):
-        before = glossary.reading(base, reading.name) if base and reading.name in base.metrics else None
-        changed = base and before and number(before.value) != number(reading.value)
-        against = f"({number(before.value)} in {base.name})" if changed and base and before else ""
+        against = ""
+        if base and reading.name in base.metrics:
+            before = number(glossary.reading(base, reading.name).value)
+            if before != number(reading.value):
+                against = f"({before} in {base.name})"
         rows.append([reading.name, number(reading.value), reading.shown_unit, against])
     return columns(rows, right=[1])
 

@@ -8,6 +8,9 @@ from typing import TYPE_CHECKING, Any, ClassVar
 if TYPE_CHECKING:
     from railspec.forms import Budget, Solution
 
+CONVERTIBLE = ("stages", "links")
+"""The forms that a back-end for the linear form is given too."""
+
 
 class Backend(ABC):
     """A solver for the `forms` it names: any of `linear`, `stages`, `links` and `moves`.

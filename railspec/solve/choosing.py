@@ -11,9 +11,8 @@ from attrs import evolve, frozen
 from railspec.diagnostics import Span, SpecError, error
 from railspec.forms import Budget, Form, Ints, Solution, better, close, to_linear
 from railspec.plugin import Backend, Model
+from railspec.plugin.backend import CONVERTIBLE
 from railspec.registry import Plugins, blaming
-
-_CONVERTIBLE = ("stages", "links")
 
 
 @frozen
@@ -96,7 +95,7 @@ class Backends:
         with blaming(f"the back-end {name!r}", self.span):
             if form.name in backend.forms:
                 offer = Offer(name, backend, form, form, lambda values: values, self.span)
-            elif form.name in _CONVERTIBLE and "linear" in backend.forms:
+            elif form.name in CONVERTIBLE and "linear" in backend.forms:
                 offer = Offer(name, backend, form, *linear(), self.span)
             else:
                 return Refusal(name, f"it does not solve the {form.name} form")

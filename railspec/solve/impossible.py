@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from attrs import evolve
 
-from railspec.diagnostics import Diagnostic, SpecError
+from railspec.diagnostics import NO_SOLUTION, Diagnostic, SpecError
 from railspec.forms import Budget, close, exceeds
 from railspec.ir import Requirement
 from railspec.plugin import NoSolution
@@ -14,7 +14,6 @@ from railspec.solve.attempts import Answer, NoAnswer, attempt
 from railspec.solve.posing import Job
 from railspec.units import duration
 
-NO_SOLUTION = "no-solution"
 # A search runs for all the time that it is given, so the search for a reason is given less.
 _SHARE_FOR_A_REASON = 0.25
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from attrs import define, evolve, field, frozen
 
-from railspec.diagnostics import Diagnostic, SpecError
+from railspec.diagnostics import NO_SOLUTION, Diagnostic, SpecError
 from railspec.ir import Plan, Spec
 from railspec.registry import Plugins
 from railspec.result import Result
@@ -71,7 +71,7 @@ class SpecSolver:
         base = self.result(plan.base) if plan.base else None
         if base and not base.solved:
             message = f"the plan {name!r} starts from {base.name!r}, which has no solution"
-            raise UnsolvedBase(Diagnostic("no-solution", plan.span_of("timetable"), message, base.notes[0]))
+            raise UnsolvedBase(Diagnostic(NO_SOLUTION, plan.span_of("timetable"), message, base.notes[0]))
         budget = Budget(plan.time_limit, interrupted=options.interrupted)
         if options.progress:
             budget = evolve(budget, progress=partial(options.progress, plan))

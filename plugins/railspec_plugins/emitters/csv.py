@@ -8,11 +8,11 @@ from functools import partial
 
 from markupsafe import Markup
 
-from railspec.diagnostics import Diagnostics, printable
+from railspec.diagnostics import Diagnostics
 from railspec.plugin import Emitter
 from railspec.report import Document
 from railspec.units import clock
-from railspec_plugins.emitters.templating import Templates
+from railspec_plugins.emitters.templating import Filters, Templates, one_line
 
 _TABLES = ("trains", "calls", "rosters", "metrics", "conflicts", "holds")
 _FORMULA_SIGNS = ("=", "+", "-", "@")
@@ -23,12 +23,12 @@ class Csv(Emitter):
 
     def emit(self, document: Document, diagnostics: Diagnostics) -> Mapping[str, bytes]:
         glossary = document.glossary
-        filters = {
+        filters: Filters = {
             "clock": partial(clock, seconds=True),
             "distance": lambda km: round(glossary.distance(km), 3),
             "readings": glossary.readings,
         }
-        templates = Templates(document, ".csv.j2", _field, filters)  # type: ignore[arg-type]
+        templates = Templates(document, ".csv.j2", _field, filters)
         context = {"results": document.results.values(), "distance_unit": glossary.distance_unit}
         return {f"{table}.csv": _encoded(templates.render(f"{table}.csv.j2", **context)) for table in _TABLES}
 
@@ -42,7 +42,7 @@ def _field(value: object) -> Markup:
         return Markup(f"{round(value, 6) + 0.0:f}".rstrip("0").rstrip("."))
     if not isinstance(value, str):
         return Markup(value)
-    text = value if value.isprintable() else printable(" ".join(value.splitlines()))
+    text = one_line(value)
     # A spreadsheet would run such text as a formula, even in quotes.
     text = f"'{text}" if text.lstrip().startswith(_FORMULA_SIGNS) else text
     quoted = any(char in text for char in ',;"') or text != text.strip()

@@ -98,10 +98,8 @@ def _publisher(report: Publisher, feed: Publisher, span: Span, diagnostics: Diag
 
 def _tables(timetable: Timetable, rosters: Sequence[Sequence[str]], publisher: Publisher) -> dict[str, Table]:
     """Names serve as ids. A train of several cars is in the block of the first of their rosters."""
-    trains, dates = (
-        timetable.trains,
-        [str(day).replace("-", "") for day in (publisher.first_date, publisher.last_date)],
-    )
+    trains = timetable.trains
+    dates = [str(day).replace("-", "") for day in (publisher.first_date, publisher.last_date)]
     blocks = {name: number for number, roster in reversed(list(enumerate(rosters, 1))) for name in roster}
     return {
         "agency.txt": (

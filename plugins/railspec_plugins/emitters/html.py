@@ -8,10 +8,10 @@ from itertools import pairwise
 
 from markupsafe import Markup, escape
 
-from railspec.diagnostics import Diagnostics, printable
+from railspec.diagnostics import Diagnostics
 from railspec.plugin import Emitter
 from railspec.report import PENS, ROOMS, Document
-from railspec_plugins.emitters.templating import Templates
+from railspec_plugins.emitters.templating import Filters, Templates, one_line
 
 _UNITS_ACROSS = 40_000
 Point = tuple[float, float]
@@ -21,7 +21,7 @@ class Html(Emitter):
     """index.html: the whole report in one page."""
 
     def emit(self, document: Document, diagnostics: Diagnostics) -> Mapping[str, str]:
-        filters = {
+        filters: Filters = {
             "short": _short,
             "percent": lambda share: f"{round(share * 100, 3):g}%",
             "room_class": _room_class,
@@ -34,8 +34,8 @@ class Html(Emitter):
 
 
 def _text(value: object) -> Markup:
-    plain = isinstance(value, str) and not isinstance(value, Markup) and not value.isprintable()
-    return escape(printable(" ".join(str(value).splitlines())) if plain else value)
+    plain = isinstance(value, str) and not isinstance(value, Markup)
+    return escape(one_line(str(value)) if plain else value)
 
 
 def _short(value: float) -> str:

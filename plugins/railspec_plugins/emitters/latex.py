@@ -8,10 +8,10 @@ from itertools import zip_longest
 
 from markupsafe import Markup
 
-from railspec.diagnostics import Diagnostics, display_width, printable
+from railspec.diagnostics import Diagnostics, display_width
 from railspec.plugin import Emitter
 from railspec.report import PENS, Document
-from railspec_plugins.emitters.templating import Templates
+from railspec_plugins.emitters.templating import Filters, Templates, one_line
 
 _ESCAPES = str.maketrans(
     {
@@ -51,18 +51,15 @@ def report_source(document: Document) -> str:
 
 
 def _templates(document: Document) -> Templates:
-    filters = {"arg": _argument, "breakable": _breakable, "points": _points, "fixed": _fixed}
-    return Templates(document, ".tex.j2", _text, filters)  # type: ignore[arg-type]
+    filters: Filters = {"arg": _argument, "breakable": _breakable, "points": _points, "fixed": _fixed}
+    return Templates(document, ".tex.j2", _text, filters)
 
 
 def _text(value: object) -> Markup:
     """LaTeX that prints the value as it stands."""
     if isinstance(value, Markup):
         return value
-    text = str(value)
-    if not text.isprintable():
-        text = printable(" ".join(text.splitlines()))
-    text = _LIGATURE.sub(r"\\kern0pt ", text.translate(_ESCAPES))
+    text = _LIGATURE.sub(r"\\kern0pt ", one_line(str(value)).translate(_ESCAPES))
     return Markup(_RIGHT_TO_LEFT.sub(lambda run: rf"\rs{run.lastgroup}{{{run[0]}}}", text))
 
 

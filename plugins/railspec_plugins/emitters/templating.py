@@ -21,9 +21,11 @@ from jinja2.runtime import Context
 from jinja2.sandbox import ImmutableSandboxedEnvironment
 
 from railspec import limits
-from railspec.diagnostics import Span, SpecError, error
+from railspec.diagnostics import Span, SpecError, error, printable
 from railspec.plugin import decode_text
 from railspec.report import Document
+
+Filters = Mapping[str, Callable[..., Any]]
 
 _BUILT_IN = Path(__file__).with_name("templates")
 _PLAIN = (str, int, float, tuple, list, Mapping)
@@ -94,6 +96,11 @@ class _Sandbox(ImmutableSandboxedEnvironment):
         return super().call_binop(context, operator, left, right)
 
 
+def one_line(text: str) -> str:
+    """A user's text with spaces for its line breaks, and visible marks for other control characters."""
+    return text if text.isprintable() else printable(" ".join(text.splitlines()))
+
+
 def own_template(document: Document, suffix: str) -> Path | None:
     paths = [path for path in dict.fromkeys(document.report.templates) if path.name.endswith(suffix)]
     if len(paths) > 1:
@@ -111,11 +118,7 @@ class Templates:
     """
 
     def __init__(
-        self,
-        document: Document,
-        suffix: str,
-        escape: Callable[[Any], str] | None = None,
-        filters: Mapping[str, Callable[..., Any]] | None = None,
+        self, document: Document, suffix: str, escape: Callable[[Any], str], filters: Filters
     ) -> None:
         self._document, self._suffix = document, suffix
         self._loader = _Loader(own_template(document, suffix))
@@ -131,7 +134,7 @@ class Templates:
             # With the space, LaTeX's {#1} starts no comment.
             comment_start_string="{# " if suffix == ".tex.j2" else "{#",
         )
-        self._sandbox.filters.update(filters or {})
+        self._sandbox.filters.update(filters)
         # The same input must give the same bytes.
         del self._sandbox.filters["random"], self._sandbox.globals["lipsum"]
 
