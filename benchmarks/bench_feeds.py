@@ -10,7 +10,7 @@ import zipfile
 from importlib.util import find_spec
 from pathlib import Path
 
-from harness import HEADER, measure, published, row
+from harness import measure, published, row
 
 from railspec.diagnostics import Diagnostics, Span
 from railspec.planning import link_trains
@@ -106,7 +106,6 @@ def compare(case: str, feed: Path, fits_in_memory: bool) -> None:
 
 
 def main() -> None:
-    print(HEADER)
     if data := published():
         feed = data / "feeds" / "nyc-subway-2018.zip"
         compare("New York: read and link", feed, fits_in_memory=True)

@@ -7,7 +7,7 @@ from itertools import combinations, pairwise
 from pathlib import Path
 
 from attrs import evolve
-from harness import HEADER, measure, published, row
+from harness import measure, published, row
 
 import railspec
 from railspec.ir import Demand, Flow, Line, Network, Station, Timetable
@@ -87,7 +87,6 @@ def compare_engines(case: str, timetable: Timetable) -> None:
 
 
 def main() -> None:
-    print(HEADER)
     if folder := published():
         day = bart(folder / "bart-2016")
         compare_engines("BART's day", day)

@@ -13,7 +13,7 @@ from itertools import combinations
 from pathlib import Path
 
 from attrs import evolve
-from harness import HEADER, measure, row
+from harness import measure, row
 
 import railspec
 from railspec.ir import Line, Network, Station, Timetable, Train
@@ -142,7 +142,6 @@ def by_following(timetable: Timetable) -> int:
 
 
 def main() -> None:
-    print(HEADER)
     for kind, stations, trains, baseline in (
         ("stops", 40, 6, stops_by_recursion),
         ("stops", 60, 7, stops_by_recursion),

@@ -8,7 +8,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from harness import HEADER, measure, published, row
+from harness import measure, published, row
 
 SCROLL = """async () => {
   document.querySelectorAll("details").forEach((details) => { details.open = true; });
@@ -77,7 +77,6 @@ def bench(case: str, text: str) -> None:
 
 
 if __name__ == "__main__":
-    print(HEADER)
     if data := published():
         bench("Web page of BART, 1,101 trains with demand", bart(data / "bart-2016"))
     bench("Web page of 1,090 invented trains", invented(5))

@@ -13,7 +13,7 @@ from itertools import groupby, permutations
 from pathlib import Path
 
 import networkx as nx
-from harness import HEADER, measure, published, row
+from harness import measure, published, row
 
 import railspec
 from railspec.ir import Train
@@ -149,7 +149,6 @@ def alone(case: str, text: str) -> None:
 
 
 def main() -> None:
-    print(HEADER)
     if folder := published():
         subway = folder / "feeds/nyc-subway-2018.zip"
         compare("circulation, New York's 6,831 trains", feed_spec(subway, "2018-09-18", "minimize fleet"))

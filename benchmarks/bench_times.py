@@ -8,7 +8,7 @@ from itertools import combinations, pairwise
 from pathlib import Path
 from typing import Any
 
-from harness import HEADER, measure, published, row
+from harness import measure, published, row
 
 import railspec
 from railspec.units import clock
@@ -151,7 +151,6 @@ def connections() -> None:
 
 
 if __name__ == "__main__":
-    print(HEADER)
     departures()
     policies()
     schedule()
