@@ -1,12 +1,15 @@
 """Compile and solve specs whose text is in the test."""
 
+import io
 import tempfile
+import zipfile
 from pathlib import Path
 from textwrap import dedent
 
 import pytest
 
 import railspec
+from railspec.units import HOUR, MINUTE, clock
 
 ROOT = Path(__file__).parent.parent
 SPECS = ROOT / "specs"
@@ -28,16 +31,43 @@ def solve(text, **options):
     return load(text).solve(**options)
 
 
+def solved_or_none(program, **options):
+    """The result of the plan P, or None if it has no solution."""
+    try:
+        return program.solve(**options)["P"]
+    except railspec.SpecError as failure:
+        assert [found.code for found in failure.diagnostics] == ["no-solution"]
+        return None
+
+
+def errors_from(action, *arguments, **options):
+    """The errors that a call raises."""
+    with pytest.raises(railspec.SpecError) as caught:
+        action(*arguments, **options)
+    return [found for found in caught.value.diagnostics if found.severity == "error"]
+
+
 def errors(text):
     """The errors that compiling or solving the spec gives."""
-    with pytest.raises(railspec.SpecError) as caught:
-        solve(text)
-    return [found for found in caught.value.diagnostics if found.severity == "error"]
+    return errors_from(solve, text)
 
 
 def warnings(text):
     """The codes of the warnings and notes that compiling the spec gives."""
     return [found.code for found in load(text).warnings]
+
+
+def at(minutes):
+    """A clock time, so many minutes after 07:00."""
+    return clock(7 * HOUR + minutes * MINUTE)
+
+
+def zipped(members):
+    data = io.BytesIO()
+    with zipfile.ZipFile(data, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in members.items():
+            archive.writestr(name, content)
+    return data.getvalue()
 
 
 MAIN = """

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from typing import Any, TypeVar
 
@@ -54,24 +55,28 @@ class WrittenSettings:
 
     def add(self, statement: SettingStatement) -> None:
         """Read a statement that is one setting."""
-        try:
+        with self.collecting():
             setting = self._setting(statement.keyword)
             self.spans.setdefault(setting.keyword, statement.span)
             arguments = Arguments(statement.arguments, statement.keyword.span, self._scope)
             self._keep(setting, arguments.take(setting.type, setting.usage), statement.span)
             arguments.finish(setting.usage)
-        except SpecError as failure:
-            self.fail(failure)
 
     def add_inline(self, arguments: Arguments) -> None:
         """Read settings that follow one another in a statement, as a station's do."""
-        try:
+        with self.collecting():
             while arguments:
                 keyword = arguments.next("a setting")
                 setting = self._setting(keyword)
                 value = arguments.take(setting.type, setting.usage)
                 self.spans.setdefault(setting.keyword, keyword.span.to(arguments.last))
                 self._keep(setting, value, keyword.span)
+
+    @contextmanager
+    def collecting(self) -> Iterator[None]:
+        """Report a faulty statement, and carry on with the next."""
+        try:
+            yield
         except SpecError as failure:
             self.fail(failure)
 

@@ -11,7 +11,7 @@ from railspec.check.readers import reader_of, source_of
 from railspec.check.scope import AlreadyReported, Scope
 from railspec.check.values import Arguments, read_value
 from railspec.check.vocabulary import DemandSettings, FlowSettings
-from railspec.diagnostics import Span, SpecError, did_you_mean, error
+from railspec.diagnostics import Span, did_you_mean, error
 from railspec.ir import Demand, Flow, Range
 from railspec.plugin import DemandReader
 from railspec.registry import blaming
@@ -65,10 +65,8 @@ def read_flows(block: Block, written: WrittenSettings, scope: Scope) -> list[Wri
     flows = []
     for statement in block.statements:
         if isinstance(statement, FlowStatement):
-            try:
+            with written.collecting():
                 flows.append(_read_flow(statement, scope))
-            except SpecError as failure:
-                written.fail(failure)
     return flows
 
 

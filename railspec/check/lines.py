@@ -84,10 +84,8 @@ def _read_line(block: Block, scope: Scope) -> _WrittenLine:
     stations = []
     for statement in block.statements:
         if isinstance(statement, StationStatement):
-            try:
+            with written.collecting():
                 stations.append(_read_station(statement, scope))
-            except SpecError as failure:
-                written.fail(failure)
     own = written.build(LineSettings)
     if own.passing_headway is not None and own.min_headway is None:
         message = "passing_headway has no effect without min_headway"

@@ -15,7 +15,7 @@ from railspec.check.goals import GoalChecker
 from railspec.check.scope import Scope
 from railspec.check.sweeps import too_many_points
 from railspec.check.vocabulary import CarriageSettings, PlanSettings
-from railspec.diagnostics import Span, SpecError, did_you_mean, error
+from railspec.diagnostics import Span, did_you_mean, error
 from railspec.ir import Demand, Goal, Plan, Requirement, Sweep, Timetable
 from railspec.plugin import Kind
 from railspec.plugin.kind import POLICY
@@ -67,7 +67,7 @@ def _goals(
     goals: list[Goal] = []
     requirements, stated = [], None
     for statement in block.statements:
-        try:
+        with written.collecting():
             if isinstance(statement, RequireStatement):
                 requirements.append(checker.requirement(statement))
             elif isinstance(statement, GoalStatement):
@@ -78,8 +78,6 @@ def _goals(
                     )
                 stated = statement.span
                 goals = checker.goals(statement)
-        except SpecError as failure:
-            written.fail(failure)
     return goals, requirements
 
 

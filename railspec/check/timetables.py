@@ -12,7 +12,7 @@ from railspec.check.readers import reader_of, source_of
 from railspec.check.scope import Scope
 from railspec.check.trains import check_repeat, check_service, check_train, is_repeat
 from railspec.check.vocabulary import CarriageSettings, TimetableSettings
-from railspec.diagnostics import Span, SpecError, error
+from railspec.diagnostics import Span, error
 from railspec.feeds.placing import place_on_lines
 from railspec.ir import GivenTimetable, Timetable, Train, Walk
 from railspec.plugin import TimetableReader
@@ -88,10 +88,8 @@ def _check_timetable(block: Block, scope: Scope) -> GivenTimetable:
     gathered.add(list(timetable.trains), block.span, sized=False)
     for statement in statements:
         if isinstance(statement, Block):
-            try:
+            with written.collecting():
                 _gather(statement, timetable, gathered, scope)
-            except SpecError as failure:
-                written.fail(failure)
     written.build(TimetableSettings)
     if not gathered.trains:
         remedy = 'add a train or a service, or read a feed with from gtfs "feed.zip"'

@@ -11,7 +11,7 @@ from railspec.check.scope import Scope, position_on
 from railspec.check.series import series_times, timed_name
 from railspec.check.values import Arguments, read_value
 from railspec.check.vocabulary import CallSettings, RepeatSettings, ServiceSettings, TrainSettings
-from railspec.diagnostics import Span, SpecError, did_you_mean, error
+from railspec.diagnostics import Span, did_you_mean, error
 from railspec.feeds.ways import fit_to_line
 from railspec.ir import Call, Line, Timetable, Train
 from railspec.planning import make_train, return_train
@@ -35,10 +35,8 @@ def check_train(block: Block, scope: Scope) -> tuple[Train, bool]:
     line = line_of(block, scope) if block.line else None
     calls: list[Call] = []
     for statement in called:
-        try:
+        with written.collecting():
             calls.append(_read_call(statement, calls[-1] if calls else None, line, scope))
-        except SpecError as failure:
-            written.fail(failure)
     own = written.build(TrainSettings)
     if len(calls) < 2:
         message = f"the train {block.name.text!r} has fewer than two calls"

@@ -81,8 +81,12 @@ def _solutions(tree: SolutionTree) -> Iterator[Ints]:
 
 def _any_solution(tree: SolutionTree) -> Ints | None:
     random = np.random.default_rng(0)
+
+    def sample(width: int, branches: Branches) -> Branches:
+        return branches.only(random.permutation(branches.size)[:width])
+
     for width in (1, _BEAM, _BEAM**2):
-        leaves = tree.descend(lambda found, width=width: found.only(random.permutation(found.size)[:width]))  # type: ignore[misc]
+        leaves = tree.descend(partial(sample, width))
         if leaves.size:
             return tree.values(leaves.choices[0])
     return None

@@ -39,9 +39,8 @@ def _unworkable(roster: list[Train]) -> Iterator[Breach]:
     for first, second in pairwise(roster):
         turned = second.departure >= first.ready
         owes_a_turn = (owes_a_turn or not first.empty) and not turned
-        goes_straight_on = (first.empty or second.empty) and first.calls[-2].station != second.calls[
-            1
-        ].station
+        reverses = first.calls[-2].station == second.calls[1].station
+        goes_straight_on = (first.empty or second.empty) and not reverses
         if first.destination != second.origin:
             onward = f"its car leaves {second.origin} as {second.name}"
             message = f"{first.name} ends at {first.destination}, but {onward}"

@@ -1,11 +1,8 @@
 """Small invented feeds, and the published ones with what is known of them."""
 
-import zipfile
-
-import pytest
-
 import railspec
 from railspec.units import clock
+from tests.support import errors_from, zipped
 
 DATE = "2024-01-09"
 
@@ -48,10 +45,9 @@ def tables(runs=None, **replaced):
 
 
 def write_feed(folder, files, inside=""):
-    with zipfile.ZipFile(folder / "feed.zip", "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in files.items():
-            archive.writestr(inside + name, content)
-    return folder / "feed.zip"
+    path = folder / "feed.zip"
+    path.write_bytes(zipped({inside + name: content for name, content in files.items()}))
+    return path
 
 
 def load_feed(folder, feed, settings=f"date {DATE}", rest=""):
@@ -68,9 +64,7 @@ def read_feed(*arguments, **options):
 
 def refusal(*arguments, **options):
     """The one error that reading gives."""
-    with pytest.raises(railspec.SpecError) as caught:
-        load_feed(*arguments, **options)
-    (found,) = (found for found in caught.value.diagnostics if found.severity == "error")
+    (found,) = errors_from(load_feed, *arguments, **options)
     return found
 
 

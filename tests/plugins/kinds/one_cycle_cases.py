@@ -5,8 +5,7 @@ import random
 from collections import Counter
 from typing import NamedTuple
 
-import railspec
-from tests.support import load
+from tests.support import load, solved_or_none
 
 RUN, TURN, CAPACITY = 3, 2, 100
 
@@ -179,12 +178,7 @@ def assert_agrees(case, result, zones):
 
 
 def solved(case, kind, backend, plugin):
-    """The case's result, or None if it has no solution."""
-    try:
-        return load(case.spec(kind), plugins=[plugin]).solve(backend=backend)["P"]
-    except railspec.SpecError as failure:
-        assert [found.code for found in failure.diagnostics if found.severity == "error"] == ["no-solution"]
-        return None
+    return solved_or_none(load(case.spec(kind), plugins=[plugin]), backend=backend)
 
 
 def line_with(passengers, *, turnbacks=None, settings="min_headway 2 min", stock="capacity 100"):

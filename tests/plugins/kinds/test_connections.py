@@ -11,7 +11,7 @@ from railspec.report import SpanChart, Table
 from railspec.units import clock
 from railspec_plugins.kinds.connections import Connections
 from tests.feeds.examples import load_feed, tables
-from tests.support import SPECS, errors, solve
+from tests.support import SPECS, at, errors, solve
 
 INSTANT = "speed 60 km/h; stop_time 0 min; turn_time 0 min; transfer_time 0 min"
 MINCIARDI = f"""
@@ -80,10 +80,6 @@ def network(feeder, onward, flows, plan="", *, arriving=False, track="", more=""
         demand D {{ {"arriving; " * arriving}{demand} }}
         {plan and f"plan P: connections {{ {plan} }}"}
     """
-
-
-def at(minutes):
-    return clock((7 * 60 + minutes) * 60)
 
 
 def journeys(feeder, onward, flows, arriving):

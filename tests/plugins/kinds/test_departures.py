@@ -13,7 +13,7 @@ from railspec.measures import measure_passengers
 from railspec.report import Chart, Table
 from railspec.units import clock
 from railspec_plugins.kinds.departures import Departures
-from tests.support import SPECS, errors, load, solve
+from tests.support import SPECS, at, errors, load, solve, solved_or_none
 
 STEP, SEATS, ROUND_TRIP = 5, 50, 20
 # Minutes from leaving A, at which the pattern arrives at and leaves each stop.
@@ -67,10 +67,6 @@ class Case(NamedTuple):
                 "plan P: departures {\n" + "\n".join(filter(None, settings)) + "\n}",
             ]
         )
-
-
-def at(minutes):
-    return clock((7 * 60 + minutes) * 60)
 
 
 @st.composite
@@ -154,12 +150,7 @@ def least_cost(case):
 
 
 def result_of(text, **options):
-    """The plan's result, whether or not it has a solution."""
-    try:
-        return solve(text, **options)["P"]
-    except railspec.SpecError as failure:
-        assert [found.code for found in failure.diagnostics] == ["no-solution"]
-        return None
+    return solved_or_none(load(text), **options)
 
 
 @pytest.mark.parametrize("backend", [None, "ilp", "enumeration"])

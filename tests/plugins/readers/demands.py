@@ -1,12 +1,9 @@
 """Reads a demand file through a small spec, and writes small workbooks."""
 
-import io
-import zipfile
 from xml.sax.saxutils import escape
 
-import pytest
-
 import railspec
+from tests.support import errors_from, zipped
 
 LINE = """
 line Main {
@@ -38,17 +35,7 @@ def warnings(*arguments):
 
 
 def errors(*arguments):
-    with pytest.raises(railspec.SpecError) as caught:
-        load(*arguments)
-    return [found for found in caught.value.diagnostics if found.severity == "error"]
-
-
-def zipped(members):
-    data = io.BytesIO()
-    with zipfile.ZipFile(data, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, text in members.items():
-            archive.writestr(name, text)
-    return data.getvalue()
+    return errors_from(load, *arguments)
 
 
 def xlsx(**sheets):

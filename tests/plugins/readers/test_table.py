@@ -1,8 +1,8 @@
 import pytest
 
 from railspec.limits import TABLE_BYTES, TABLE_ROWS
-from tests.plugins.readers.demands import errors, flows, ods, warnings, xlsx, zipped
-from tests.support import solve
+from tests.plugins.readers.demands import errors, flows, ods, warnings, xlsx
+from tests.support import solve, zipped
 
 HEAD = "origin,destination,hour,passengers\n"
 CLEAN = HEAD + "A,Bø Øst,7,1200\nC,A,8,2.5\n"

@@ -31,9 +31,8 @@ class CostToGo:
         self._table = np.full((len(self._costs), form.nodes, most + 1 + self.step), np.inf)
         self._table[:, -1, least : most + 1] = 0
         for nodes in self._blocks():
-            if (len(self._arcs) - self._first[nodes[0]]) * (
-                most + 1
-            ) > _CELLS_ALWAYS_ALLOWED and budget.expired:
+            cells = (len(self._arcs) - self._first[nodes[0]]) * (most + 1)
+            if cells > _CELLS_ALWAYS_ALLOWED and budget.expired:
                 raise TimeoutError
             self._fill(nodes)
 

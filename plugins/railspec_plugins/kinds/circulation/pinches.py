@@ -100,10 +100,8 @@ def _spread(day: Day, rosters: list[list[str]]) -> tuple[dict[Pool, int], dict[P
             continue
         side = day.side(train.origin, train.calls[1].station)
         departures = next(pool for pool in day.departures[train.origin] if pool.side == side)
-        before, leaving[departures] = (
-            leaving.get(departures, 0),
-            bisect_right(departures.times, train.departure),
-        )
+        before = leaving.get(departures, 0)
+        leaving[departures] = bisect_right(departures.times, train.departure)
         reached.update(earlier.name for earlier in departures.trains[before : leaving[departures]])
         for arrivals, lag in _feeders(day, departures):
             before, count = arriving.get(arrivals, 0), bisect_right(arrivals.times, train.departure - lag)

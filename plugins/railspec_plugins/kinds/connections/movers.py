@@ -126,9 +126,8 @@ def _mover(workings: Sequence[Working], opens: int, closes: int, step: int) -> M
 def _alike(workings: Sequence[Working]) -> list[list[Working]]:
     strands = defaultdict(list)
     for working in workings:
-        strands[tuple(call.station for train in working for call in train.calls if call.stops)].append(
-            working
-        )
+        stops = tuple(call.station for train in working for call in train.calls if call.stops)
+        strands[stops].append(working)
     return list(strands.values())
 
 

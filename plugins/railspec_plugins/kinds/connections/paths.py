@@ -95,7 +95,8 @@ def find_trips(timetable: Timetable, names: Mapping[str, str], during: Range[int
             timetable.transfer_time_at(b.origin) if a.service and b.service else 0 for a, b in pairwise(legs)
         ]
         _, _, passengers, start, end, _ = map(np.array, zip(*found, strict=True))
-        trips += [Trip(origin, destination, start, end, passengers, legs, changes)] if legs else []
+        if legs:
+            trips.append(Trip(origin, destination, start, end, passengers, legs, changes))
     return trips
 
 
@@ -134,9 +135,8 @@ def _rides(trains: Sequence[Train], names: Mapping[str, str], running: Ints, sec
         arrives, leaves = np.array(
             [[call[1:3] for call in trains[index].calls if call.stops] for index in indices]
         ).T
-        for (on, (origin, pick_up, _)), (off, (destination, _, set_down)) in combinations(
-            enumerate(stops), 2
-        ):
+        for on, off in combinations(range(len(stops)), 2):
+            (origin, pick_up, _), (destination, _, set_down) = stops[on], stops[off]
             if pick_up and set_down and origin != destination:
                 parts[service, origin, destination].append(Runs(leaves[on], arrives[off], np.array(indices)))
     for way, found in parts.items():

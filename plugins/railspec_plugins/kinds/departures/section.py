@@ -51,14 +51,9 @@ def cumulative_chart(
     steps = list(zip(times, np.cumsum([taken[time] for time in times]).tolist(), strict=True))
     span = min(curve[0][0], times[0]), max(curve[-1][0], times[-1])
     line = list(dict.fromkeys([(span[0], 0.0), *steps, (span[1], steps[-1][1])]))
-    if arriving:
-        axis, names, gap = (
-            f"Arrival at {first.destination}",
-            ("Want to have arrived", "Have arrived"),
-            "early",
-        )
-    else:
-        axis, names, gap = f"Departure from {first.origin}", ("Have come", "Have left"), "waiting"
+    axis = f"Arrival at {first.destination}" if arriving else f"Departure from {first.origin}"
+    names = ("Want to have arrived", "Have arrived") if arriving else ("Have come", "Have left")
+    gap = "early" if arriving else "waiting"
     return Chart(
         title,
         Axis(axis, clock=True),

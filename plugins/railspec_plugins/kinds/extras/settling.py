@@ -50,9 +50,8 @@ def _settle_once(choices: Choices, values: Ints | None, kept: Mask, budget: Budg
             return values
         promised, now = savings[-1], savings
         for option in new[np.argsort(-promised[new], kind="stable")].tolist():
-            if not banned[option] and now[-1, option] >= min(
-                promised[option], _SAVING_KEPT * promised[option]
-            ):
+            enough = min(promised[option], _SAVING_KEPT * promised[option])
+            if not banned[option] and now[-1, option] >= enough:
                 settled[option], banned[choices.clashes.rivals(option)] = True, True
                 now = np.where(settled, now, gaps.savings(settled))
         savings, values = now, None

@@ -38,11 +38,8 @@ class Timing:
 
     def insist_on_time(self) -> None:
         """Raise NoSolution if the trains cannot even leave within the cycle time."""
-        every, trains, headway = (
-            self._settings.every,
-            self._settings.trains.first,
-            self._settings.line.min_headway,
-        )
+        settings = self._settings
+        every, trains, headway = settings.every, settings.trains.first, settings.line.min_headway
         if every and headway and every < trains * headway:
             reason = f"{plural(trains, 'train')} cannot leave {duration(headway)} apart in {duration(every)}"
             raise NoSolution(reason, f"make every at least {duration(trains * headway)}", "every")

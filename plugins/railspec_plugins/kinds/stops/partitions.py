@@ -47,10 +47,8 @@ def partition_sharing(problem: Problem[Any], corridor: Corridor) -> Sharing | De
         return Declined("stages", "the partition method knows only passengers to or from the terminus")
     if (states := count_partitions(len(corridor.stations), corridor.trains.last)) > limits.PARTITION_STATES:
         return Declined("stages", f"the partition method would have {states:,} states")
-    scarce, one_is_enough = (
-        len(corridor.turnbacks) < len(corridor.stations),
-        corridor.allows(corridor.everything),
-    )
+    scarce = len(corridor.turnbacks) < len(corridor.stations)
+    one_is_enough = corridor.allows(corridor.everything)
     for ending in (False, True) if scarce else (False,):
         arcs = _arcs(corridor, problem.budget, ending=ending)
         if arcs is None:
