@@ -56,6 +56,6 @@ class Cutbacks(Kind[Settings]):
         yield formulate(problem)
 
     def section(self, result: Result, spec: Spec) -> Iterable[Block]:
-        from railspec_plugins.kinds.cutbacks.section import blocks
+        from railspec_plugins.kinds.cutbacks.section import describe
 
-        return blocks(result)
+        return describe(result)

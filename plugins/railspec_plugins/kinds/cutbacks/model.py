@@ -16,10 +16,11 @@ from railspec.forms import Ints
 from railspec.ir import Train
 from railspec.planning import path_trains
 from railspec.plugin import Declined, Draft, Fidelity, Hold, Model, Problem
+from railspec_plugins.kinds.costs import PASSENGER, PEAKS
 from railspec_plugins.kinds.cutbacks.lowering import Delays, Lowering, Menu
 from railspec_plugins.kinds.cutbacks.passengers import keep_to_their_cycles
 from railspec_plugins.kinds.cutbacks.splits import Splits, Zone
-from railspec_plugins.kinds.cutbacks.usage import AT_ONCE, PASSENGER, Tariff, Usage
+from railspec_plugins.kinds.cutbacks.usage import Tariff, Usage
 from railspec_plugins.kinds.cycle_trains import CycleTrains, cycles_draft
 
 if TYPE_CHECKING:
@@ -70,14 +71,14 @@ def _refuse_too_many(problem: Problem[Settings], cycles: Sequence[Splits]) -> No
 
 
 def _reason_to_decline(problem: Problem[Settings], cycles: Sequence[Splits], estimated: bool) -> str | None:
-    for name in AT_ONCE:
-        if any(cost.weight(name) < 0 for cost in problem.costs):
+    for name in PEAKS:
+        if problem.rewards(name):
             return f"linear rows can keep {name!r} down, but not up"
     if estimated and problem.plan.backend in (None, "enumeration"):
         stations = sum(splits.maker.end for splits in cycles)
         if math.prod(splits.count for splits in cycles) * stations <= _QUICK_TO_MEASURE:
             return "passengers may find a better train than their own cycle's"
-    return problem.beyond(*AT_ONCE, *PASSENGER)
+    return problem.beyond(*PEAKS, *PASSENGER)
 
 
 @frozen(eq=False)

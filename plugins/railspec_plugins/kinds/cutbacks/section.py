@@ -10,16 +10,16 @@ from railspec.ir import Cycle, Timetable
 from railspec.measures import measure_operations
 from railspec.planning import link_trains, path_trains
 from railspec.plugin import Result
-from railspec.report import Axis, Block, Cell, Chart, Paragraph, Series, Table
+from railspec.report import Axis, Block, Cell, Chart, Paragraph, Series, Table, car_noun
 from railspec.units import clock, number, plural
 from railspec_plugins.kinds.cycle_trains import CycleTrains, Load, cycles_draft
 
 _Chosen = Sequence[tuple[Cycle, Sequence[Load]]]
 
 
-def blocks(result: Result) -> Iterator[Block]:
+def describe(result: Result) -> Iterator[Block]:
     chosen: _Chosen = result.details
-    unit = "car" if result.timetable.stock else "set"
+    unit = car_noun(result.timetable)
     split = sum(len(loads) > 1 for _, loads in chosen)
     if split:
         unsplit = _unsplit(result.timetable, chosen)

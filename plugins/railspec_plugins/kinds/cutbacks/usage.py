@@ -8,11 +8,9 @@ from typing import Any, NamedTuple
 
 from railspec.ir import Train
 from railspec.plugin import Problem
+from railspec_plugins.kinds.costs import PEAKS
 from railspec_plugins.kinds.cutbacks.passengers import journey_minutes
 from railspec_plugins.kinds.cutbacks.splits import Zone
-
-AT_ONCE = ("fleet", "crews")
-PASSENGER = ("passenger_stops", "passenger_time")
 
 
 class Pool(NamedTuple):
@@ -55,7 +53,7 @@ class Tariff:
         self._costs = [
             (cost, cost.weight("passenger_stops"), cost.weight("passenger_time")) for cost in problem.costs
         ]
-        self._fleet, self._crews = map(problem.uses, AT_ONCE)
+        self._fleet, self._crews = map(problem.uses, PEAKS)
 
     def usage(self, zone: Zone, trains: Sequence[Train]) -> Usage:
         """The usage of a zone that is run by these trains: its own, and then any return."""
