@@ -7,7 +7,7 @@ An objective's keyword-only parameters are its arguments in a spec, typed by the
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any, Literal
+from typing import Any, Literal, overload
 
 from attrs import frozen
 
@@ -30,25 +30,50 @@ class Objective:
         return self.function(subject, **arguments)
 
 
-def train_objective(*, unit: str = "") -> Callable[[Function], Objective]:
+Decorator = Callable[[Function], Objective]
+
+
+@overload
+def train_objective(function: Function, /) -> Objective: ...
+@overload
+def train_objective(*, unit: str = "") -> Decorator: ...
+def train_objective(function: Function | None = None, /, *, unit: str = "") -> Objective | Decorator:
     """Make an objective from `f(train)`, summed over all trains, empty ones too.
 
-    Every exact back-end can take it. It should not depend on the train's name, which a plan gives last.
+    Every exact back-end can take it. A plan names its trains last, so one that reads `name` may have to be
+    enumerated or searched.
     """
-    return lambda function: Objective(function, "train", unit)
+    return _decorate(function, lambda own: Objective(own, "train", unit))
 
 
-def delay_objective(*, unit: str = "", part: WaitPart = "all") -> Callable[[Function], Objective]:
+@overload
+def delay_objective(function: Function, /) -> Objective: ...
+@overload
+def delay_objective(*, unit: str = "", part: WaitPart = "all") -> Decorator: ...
+def delay_objective(
+    function: Function | None = None, /, *, unit: str = "", part: WaitPart = "all"
+) -> Objective | Decorator:
     """Make an objective from `f(minutes)`, the cost of one passenger's wait, summed over all who are served.
 
     The wait is all the time that is not spent riding, or only the `part` spent on platforms or being early.
     """
-    return lambda function: Objective(function, "delay", unit, part, needs_demand=True)
+    return _decorate(function, lambda own: Objective(own, "delay", unit, part, needs_demand=True))
 
 
-def timetable_objective(*, unit: str = "", needs_demand: bool = False) -> Callable[[Function], Objective]:
+@overload
+def timetable_objective(function: Function, /) -> Objective: ...
+@overload
+def timetable_objective(*, unit: str = "", needs_demand: bool = False) -> Decorator: ...
+def timetable_objective(
+    function: Function | None = None, /, *, unit: str = "", needs_demand: bool = False
+) -> Objective | Decorator:
     """Make an objective from `f(timetable)`, any function of a finished timetable with its rosters.
 
     Nothing is known of its shape, so plans with it are enumerated or searched.
     """
-    return lambda function: Objective(function, "timetable", unit, needs_demand=needs_demand)
+    return _decorate(function, lambda own: Objective(own, "timetable", unit, needs_demand=needs_demand))
+
+
+def _decorate(function: Function | None, decorator: Decorator) -> Objective | Decorator:
+    """With no options, a decorator may be written with no brackets."""
+    return decorator if function is None else decorator(function)

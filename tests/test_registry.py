@@ -95,3 +95,25 @@ def test_a_file_of_plugins_does_not_outlive_its_program(write):
     solve_with(write, LONGEST, "")
     with pytest.raises(railspec.SpecError, match="unknown objective 'longest'"):
         railspec.load(write(RAILWAY + "plan P: zones { trains 2; minimize longest }"))
+
+
+NAMED = """
+from railspec import train_objective
+
+@train_objective
+def first_km(train):
+    return train.km if train.name.endswith("a") else -train.km * train.name.endswith("b")
+"""
+ZONES = """
+line L { speed 60 km/h; station A at 0 km; station B at 5 km turnback; station C at 8 km turnback; station D at 9 km }
+cycle E1 { departs 17:00; A -> B 1; A -> C 1; A -> D 1 }
+plan P: zones { trains 2; minimize first_km }
+"""
+
+
+def test_an_objective_that_reads_names_is_scored_on_whole_timetables(write):
+    program = railspec.load(write(ZONES), plugins=[write(NAMED, "named.py")])
+    result = program.solve()["P"]
+    assert (result.backend, result.status, result.objective) == ("enumeration", "optimal", (9 - 8,))
+    with pytest.raises(railspec.SpecError, match="'first_km' reads trains' names"):
+        program.solve(backend="dp")

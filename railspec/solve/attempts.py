@@ -12,7 +12,7 @@ from railspec.plugin import Fidelity, Model, NoSolution
 from railspec.plugin.kind import POLICY
 from railspec.solve.approaches import Approach, choose_approach, scoring_model
 from railspec.solve.choosing import beats_bound
-from railspec.solve.claims import verify_claims
+from railspec.solve.claims import ReadsNames, verify_claims
 from railspec.solve.finishing import Finished, finish
 from railspec.solve.posing import Job
 
@@ -44,7 +44,13 @@ class NoAnswer:
 def attempt(job: Job) -> Answer | NoAnswer:
     if job.plan.backend == POLICY:
         return _by_policy(job)
-    approach = choose_approach(job)
+    try:
+        return _by_model(job, choose_approach(job))
+    except ReadsNames as objective:
+        return _with_names(job, str(objective))
+
+
+def _by_model(job: Job, approach: Approach) -> Answer | NoAnswer:
     solution, answer = _solve(job, approach)
     if isinstance(answer, NoAnswer):
         return answer
@@ -53,6 +59,16 @@ def attempt(job: Job) -> Answer | NoAnswer:
     if _spoilt(answer.finished, solution) and not job.problem.budget.expired:
         return _by_scoring(job, answer)
     return answer
+
+
+def _with_names(job: Job, objective: str) -> Answer | NoAnswer:
+    """Score whole timetables, whose trains have their names."""
+    model = scoring_model(job)
+    if isinstance(model, Model) and (offer := job.backends.first_offer(model.form, job.plan.backend)):
+        return _solve(job, Approach(model, offer))[1]
+    message = f"the objective {objective!r} reads trains' names, which {job.plan.kind} gives them last"
+    remedy = "use enumeration or search, or tell trains apart by their line, calls or `empty`"
+    raise error("declined", job.plan.span_of("using"), message, remedy)
 
 
 def _by_policy(job: Job) -> Answer:

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from typing import Any
+
+from attrs import evolve
 
 from railspec.diagnostics import Diagnostic, SpecError
 from railspec.forms import Solution, close
 from railspec.ir import Train
-from railspec.plugin import Draft, Fidelity
+from railspec.plugin import Draft, Fidelity, Problem
 from railspec.result import Conflict, Result
 from railspec.solve.approaches import Approach
 from railspec.solve.choosing import beats_bound, written_goals
@@ -18,6 +21,10 @@ from railspec.units import plural
 from railspec.verify import Breach, verify_lengths, verify_rosters, verify_running, verify_shape
 
 _BREACHES_TO_SHOW = 5
+
+
+class ReadsNames(Exception):
+    """The claim failed as this train objective reads names, and a kind prices trains before it names them."""
 
 
 def verify_claims(job: Job, approach: Approach, solution: Solution, finished: Finished) -> None:
@@ -46,7 +53,15 @@ def verify_claims(job: Job, approach: Approach, solution: Solution, finished: Fi
             f"the requirement {limit.name} does not hold, at {abs(value):.10g}" for limit, value in broken
         ]
     if faults:
+        _check_names_unread(problem, finished.draft)
         raise _unverified(job, approach.offer.backend, faults)
+
+
+def _check_names_unread(problem: Problem[Any], draft: Draft) -> None:
+    trains = draft.timetable.trains
+    for term in (term for cost in problem.costs for term in cost.terms if term.sort == "train"):
+        if any(term.of(train) != term.of(evolve(train, name="?")) for train in trains):
+            raise ReadsNames(term.name)
 
 
 def verify_plan(job: Job, backend: str, draft: Draft, conflicts: tuple[Conflict, ...]) -> None:
