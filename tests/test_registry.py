@@ -105,7 +105,8 @@ def first_km(train):
     return train.km if train.name.endswith("a") else -train.km * train.name.endswith("b")
 """
 ZONES = """
-line L { speed 60 km/h; station A at 0 km; station B at 5 km turnback; station C at 8 km turnback; station D at 9 km }
+line L { speed 60 km/h; station A at 0 km; station B at 5 km turnback
+         station C at 8 km turnback; station D at 9 km }
 cycle E1 { departs 17:00; A -> B 1; A -> C 1; A -> D 1 }
 plan P: zones { trains 2; minimize first_km }
 """
