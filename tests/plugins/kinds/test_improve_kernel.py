@@ -122,7 +122,8 @@ def gaps_over(limit, before, after):
         if way not in now:
             return True
         for start, end in pairwise([old[0], *now[way], old[-1]]):
-            if end - start > max([limit, *(b - a for a, b in pairwise(old) if a < end and b > start)]):
+            longer = [b - a for a, b in pairwise(old) if a < end and b > start and b - a > limit]
+            if end - start > max([limit, *(min(wait * 11 // 10, max(np.diff(old))) for wait in longer)]):
                 return True
     return False
 

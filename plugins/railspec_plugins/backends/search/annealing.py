@@ -63,9 +63,8 @@ class _Search:
 
     def run(self) -> None:
         fruitless, plenty = 0, _VISITS * min(self.form.count or _COUNTLESS, _COUNTLESS)
-        length = min(
-            max(25 * len(self.form.start), 4000 if self.form.walker else 200), max(200, plenty // _GROWTH)
-        )
+        length = max(25 * len(self.form.start), 4000 if self.form.walker else 200)
+        length = min(length, max(200, plenty // _GROWTH))
         while len(self.form.start) and not self._finished() and fruitless < _PATIENCE:
             before, left = self.score, self._steps_left()
             if self.steps and length > _TRIAL_SHARE * left:
@@ -91,14 +90,12 @@ class _Search:
         return spent or self.budget.expired or _is_proven(self.score, self.form.bound, self.goals)
 
     def _round(self, steps: float, timed: bool) -> None:
-        """Cool for each goal in turn. The last has twice the share, as it works within all the others."""
+        """Cool for each goal in turn, but for those that are known to be at their least."""
         goals = [g for g in range(self.goals) if not _is_proven(self.score, self.form.bound, g + 1)] or [0]
         for place, goal in enumerate(goals):
-            last = place == len(goals) - 1
-            share = (1 + last) / (len(goals) + 1)
-            clock = self.budget.share(1 if last else 1 / (len(goals) - place + 1)) if timed else None
+            clock = self.budget.share(1 / (len(goals) - place)) if timed else None
             if not self._finished():
-                self._cool(goal if self.score.violation == 0 else 0, steps * share, clock)
+                self._cool(goal if self.score.violation == 0 else 0, steps / len(goals), clock)
                 self._confirm()
 
     def _cool(self, goal: int, steps: float, clock: Budget | None) -> None:
@@ -108,9 +105,8 @@ class _Search:
         # A short cooling could not rebuild what a high temperature breaks up.
         hottest = min(_HOTTEST, max(2 * _COLDEST, steps / len(self.form.start) / 400))
         for done in self._progress(steps, clock):
-            self.steps += self.chain.advance(
-                leg, hottest * (_COLDEST / hottest) ** done, _BREACH * (1 - done**2)
-            )
+            uphill = hottest * (_COLDEST / hottest) ** done
+            self.steps += self.chain.advance(leg, uphill, breach=_BREACH * (1 - done**2))
             self._note(goal)
             if _is_proven(self.finds[-1][0], self.form.bound, goal + 1):
                 return

@@ -112,6 +112,7 @@ def count_fleet(service: Service, depot: Depot, metrics: Floats) -> float:
 def find_gaps(service: Service, platforms: Platforms) -> float:
     """The minutes by which waits between stops exceed both `max_gap` and any given wait that they overlap.
 
+    Such a wait may grow by a tenth, up to the platform's longest, or re-timing alone would break the guard.
     A platform's day still begins and ends when it did, so its first and last stops count too.
     """
     times, calls, given, excess = service.times, platforms.calls, platforms.given, 0
@@ -126,7 +127,9 @@ def find_gaps(service: Service, platforms: Platforms) -> float:
                 calls[place] = calls[place - 1]
                 place -= 1
             calls[place] = call
-        before, stopped = given[at], False
+        before, stopped, longest = given[at], False, 0
+        for stop in range(at, last):
+            longest = max(longest, given[stop + 1] - given[stop])
         for place in range(first, end + 1):
             if place < end and not service.stops[calls[place]]:
                 continue
@@ -135,7 +138,9 @@ def find_gaps(service: Service, platforms: Platforms) -> float:
                 at += 1
             allowed, other = platforms.max_gap, at
             while other < last and given[other] < time:
-                allowed = max(allowed, given[other + 1] - given[other])
+                wait = given[other + 1] - given[other]
+                if wait > platforms.max_gap:
+                    allowed = max(allowed, min(wait + wait // 10, longest))
                 other += 1
             excess += max(0, time - before - allowed)
             before, stopped = time, stopped or place < end
