@@ -22,6 +22,8 @@ Scorer = Callable[[Ints], Score]
 _TRIES = 8
 _BEAM = 32
 _SUMS_WORTH_COUNTING = 5e7
+# No budget is watched here, so a start that is dearer than this is left for a back-end to find.
+_SUMS_WORTH_A_START = 5e7
 
 
 def to_moves(form: Form, score: Scorer, start: Ints | None = None) -> MoveForm | None:
@@ -86,6 +88,8 @@ def _any_solution(tree: SolutionTree) -> Ints | None:
         return branches.only(random.permutation(branches.size)[:width])
 
     for width in (1, _BEAM, _BEAM**2):
+        if width > 1 and width * tree.effort > _SUMS_WORTH_A_START:
+            break
         leaves = tree.descend(partial(sample, width))
         if leaves.size:
             return tree.values(leaves.choices[0])

@@ -75,6 +75,11 @@ class SolutionTree:
         self._least = _least_totals(self._options, self._follows)
         self._propagation = Propagation(form, self._weights[self._free], self._room)
 
+    @property
+    def effort(self) -> int:
+        """How many sums it takes to grow one branch from the root to a leaf."""
+        return sum(map(self._effort, range(self.depth)))
+
     def root(self) -> Branches:
         """The one branch with nothing decided, or none if a group is empty or a row can never hold."""
         sums = np.append(np.zeros(self._rows), self._form.constants)[None]

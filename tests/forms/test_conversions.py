@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from railspec.forms import LinearBuilder, Score, to_linear
 from railspec.forms.lp_text import write_lp
 from railspec.forms.neighbourhoods import to_moves
+from railspec.forms.tree import SolutionTree
 from tests.forms.examples import optimum, random_linear, random_links, random_stages, skip_stop, solutions
 
 SEEDS = st.integers(0, 2**32)
@@ -99,3 +100,14 @@ def test_lp_names_are_readable_distinct_and_legal(tmp_path):
     assert len(highs.getLp().col_names_) == len(names)
     assert highs.getLp().col_names_[:2] == ["C1_to_São_Paulo", "C1_to_Sao_Paulo"]
     assert highs.getObjectiveValue() == -9
+
+
+def test_a_start_that_is_dear_to_find_is_left_to_a_back_end(monkeypatch):
+    builder = LinearBuilder()
+    builder.row("odd", [(builder.variable(f"x{index}"), 2) for index in range(600)], 601, 601)
+    grown, grow = [], SolutionTree._grown
+    monkeypatch.setattr(
+        SolutionTree, "_grown", lambda tree, some: grown.append(some.size) or grow(tree, some)
+    )
+    assert to_moves(builder.build(), unscored) is None
+    assert 0 < max(grown) < 1000
