@@ -242,6 +242,12 @@ def test_the_fleet_can_be_the_first_goal():
     assert (result.status, result.backend, result.objective) == ("optimal", "ilp", (2, pytest.approx(1500)))
 
 
+def test_trains_may_wait_for_their_cars_where_whole_timetables_are_scored():
+    settings = "trains 2; step 5 min; minimize fleet then max_load"
+    result = solve(plan("A -> C 20 during 07:00..07:10", settings))["P"]
+    assert (result.status, result.backend, result.objective) == ("optimal", "enumeration", (1, 10))
+
+
 def test_cars_that_do_not_return_add_up_along_the_path():
     settings = "returns none; require fleet <= 3; minimize waiting_time; using dp"
     assert leaving(solve(plan("A -> C 60 during 07:00..08:00", settings))["P"]) == ["07:20", "07:40", "08:00"]

@@ -39,13 +39,17 @@ def lay_out(problem: Problem[Settings]) -> Layout:
     blank = evolve(problem.blank, demand=riders.demand)
     round_loop = line.names[stops[0]] == line.names[stops[-1]]
     pattern = Pattern.along(line, stops, settings.returns or ("none" if round_loop else "empty"), blank)
+    # The plan's own sums widen the grid too, since they still count where whole timetables are scored.
+    sums = (*problem.plan.goals, *(requirement.goal for requirement in problem.plan.requirements))
+    terms = [(term.objective, goal.sign * term.weight) for goal in sums for term in goal.terms]
+    terms += [(term.name, term.weight) for term in problem.terms]
     asked = GridSettings(
         step=settings.step,
         span=problem.plan.span_of("step"),
         trains=None if settings.trains == "free" else settings.trains,
         max_interval=settings.max_interval,
-        idle_trains=any(term.weight < 0 for term in problem.terms),
-        waits_for_cars=any(map(problem.uses, PEAKS)),
+        idle_trains=any(weight < 0 for _, weight in terms),
+        waits_for_cars=any(name in PEAKS for name, _ in terms),
     )
     grid = lay_grid(pattern, riders.demand.flows, blank.stock, blank.network, asked)
     return Layout(grid, blank, riders.notes)
