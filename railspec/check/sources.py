@@ -14,6 +14,10 @@ from railspec.diagnostics import Diagnostics, Span, SpecError, did_you_mean, err
 from railspec.syntax import parse
 from railspec.syntax.tree import Block, Include, Let, Name, Value
 from railspec.text import decode_text
+from railspec.units import listed
+
+_ZIP_MARK = b"PK\x03\x04"
+_SPECS_TO_LIST = 5
 
 
 @define
@@ -89,8 +93,15 @@ def read_spec_text(path: Path, named_at: Span) -> str:
     try:
         with path.open("rb") as file:
             data = file.read(limits.SPEC_BYTES + 1)
+    except IsADirectoryError:
+        inside = listed(sorted(map(str, path.glob("*.rail"))), _SPECS_TO_LIST, last=" or ")
+        remedy = f"name a spec in it: {inside}" if inside else "name a .rail file; railspec new starts one"
+        raise error("missing-file", named_at, f"cannot read {path}: it is a folder", remedy) from None
     except OSError as failure:
         raise unreadable(path, named_at, failure) from None
+    if data.startswith(_ZIP_MARK):
+        remedy = "railspec import makes a spec of a GTFS feed; a spec's demand block reads a workbook"
+        raise error("bad-encoding", named_at, f"{path} is a zip file or a workbook, and not a spec", remedy)
     if len(data) > limits.SPEC_BYTES:
         message = f"{path} is larger than the limit of {limits.SPEC_BYTES // 2**20} MB for a spec"
         raise error(

@@ -37,7 +37,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="backslashreplace")
-    parsed = _parser(words[0] if words else "").parse_args(words)
+    parser = _parser(words[0] if words else "")
+    if not words:
+        parser.exit(Exit.WRONG_CALL, parser.format_help())
+    parsed = parser.parse_args(words)
     try:
         code: int = parsed.run(parsed)
         sys.stdout.flush()
@@ -55,7 +58,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _parser(chosen: str) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
-        prog="railspec", description="Plan commuter rail service from .rail files."
+        prog="railspec",
+        description="Plan commuter rail service from .rail files.",
+        epilog="Start with `railspec new DIR`. `railspec COMMAND --help` lists a command's options.",
     )
     if chosen == "--version":
         from importlib.metadata import version

@@ -9,7 +9,7 @@ from pathlib import Path
 from attrs import evolve
 
 from railspec.check import Compilation
-from railspec.cli.options import add_solve_options, compile_usable
+from railspec.cli.options import add_solve_options, compile_usable, folder_path
 from railspec.cli.output import exit_code, show
 from railspec.cli.watching import solve_watched
 from railspec.diagnostics import COMMAND_LINE, Diagnostics, Span, SpecError, error
@@ -25,7 +25,12 @@ _FILES_TO_LIST = 4
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("spec", type=Path, metavar="SPEC")
     parser.add_argument(
-        "-o", "--output", type=Path, default=Path("build"), metavar="DIR", help="default: build"
+        "-o",
+        "--output",
+        type=folder_path,
+        default=Path("build"),
+        metavar="DIR",
+        help="a folder; default: build",
     )
     parser.add_argument(
         "--to", default="html", metavar="FORMAT,...", help="html (the default), latex, pdf, gtfs, csv, json"

@@ -16,7 +16,7 @@ from railspec.units import plural
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("specs", nargs="+", type=Path, metavar="SPEC")
     add_compile_options(parser)
-    parser.add_argument("--format", choices=("text", "json"), default="text")
+    parser.add_argument("--format", choices=("text", "json"), default="text", help="json is for tools")
 
 
 def run(arguments: argparse.Namespace) -> int:

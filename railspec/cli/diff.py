@@ -27,7 +27,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("old", metavar="OLD", help="a spec, or REVISION:path such as HEAD~1:net.rail")
     parser.add_argument("new", metavar="NEW", help="the same")
     add_solve_options(parser)
-    parser.add_argument("--format", choices=("text", "markdown"), default="text")
+    parser.add_argument(
+        "--format", choices=("text", "markdown"), default="text", help="markdown suits a pull request"
+    )
 
 
 def run(arguments: argparse.Namespace) -> int:

@@ -10,6 +10,7 @@ import sys
 from pathlib import Path
 from string import Template
 
+from railspec.cli.options import folder_path
 from railspec.cli.output import Exit
 from railspec.diagnostics import Span, error
 from railspec.files import write_files
@@ -22,7 +23,7 @@ class _Starter(Template):
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("folder", type=Path, metavar="DIR")
+    parser.add_argument("folder", type=folder_path, metavar="DIR", help="the folder to start it in")
     parser.add_argument("--plugin", action="store_true", help="start a package of plugins, and not a spec")
 
 

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import argparse
 import math
+import os
 from pathlib import Path
 
 from railspec.check import Compilation, Recipe, compile_spec
 from railspec.cli.output import show
 from railspec.diagnostics import SpecError
+
+_FILE_SUFFIXES = (".csv", ".html", ".json", ".pdf", ".py", ".rail", ".tex", ".zip")
 
 
 def add_plugin_option(parser: argparse.ArgumentParser) -> None:
@@ -19,7 +22,12 @@ def add_plugin_option(parser: argparse.ArgumentParser) -> None:
 
 def add_compile_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--set", action="append", default=[], type=_assignment, metavar="NAME=VALUE", help="override a let"
+        "--set",
+        action="append",
+        default=[],
+        type=_assignment,
+        metavar="NAME=VALUE",
+        help="give a value in place of the spec's `let NAME`",
     )
     add_plugin_option(parser)
 
@@ -50,6 +58,14 @@ def compile_usable(path: Path, arguments: argparse.Namespace) -> Compilation:
         raise SpecError(*compilation.diagnostics)
     show(compilation.warnings)
     return compilation
+
+
+def folder_path(text: str) -> Path:
+    """A folder to write into. A name such as report.pdf was meant for a file, unless it is a folder now."""
+    path = Path(text)
+    if path.suffix.lower() in _FILE_SUFFIXES and not os.path.isdir(path):  # noqa: PTH112 (which can raise)
+        raise argparse.ArgumentTypeError(f"{text!r} looks like a file; name a folder, such as {path.stem!r}")
+    return path
 
 
 def _assignment(text: str) -> tuple[str, str]:

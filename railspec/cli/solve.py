@@ -16,7 +16,7 @@ from railspec.results_json import results_json
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("spec", type=Path, metavar="SPEC")
     add_solve_options(parser)
-    parser.add_argument("--format", choices=("text", "json"), default="text")
+    parser.add_argument("--format", choices=("text", "json"), default="text", help="json is for tools")
     parser.add_argument("--cross-check", action="store_true", help="compare every exact back-end that fits")
 
 

@@ -3,6 +3,7 @@ import os
 import signal
 import subprocess
 import sys
+import zipfile
 
 import highspy
 import pytest
@@ -21,12 +22,15 @@ PEAK = (
         (["check", "test.rail"], 0, ""),
         (["check", "test.rail", "tset.rail"], 1, "tset.rail:1:1: error[missing-file]"),
         (["solve", "test.rail", "--set", "cap=2 km"], 1, "error[wrong-unit]"),
+        ([], 2, "railspec new DIR"),
         (["solve"], 2, "SPEC"),
         (["solve", "test.rail", "--set", "cap"], 2, "NAME=VALUE"),
         (["solve", "test.rail", "--set", "cpa=3"], 2, "did you mean 'cap'"),
         (["solve", "test.rail", "--plan", "Peek"], 2, "did you mean 'Peak'"),
         (["solve", "test.rail", "--backend", "ipl"], 2, "did you mean 'ilp'"),
         (["solve", "test.rail", "--time-limit", "-1"], 2, "above zero"),
+        (["build", "test.rail", "-o", "report.pdf"], 2, "name a folder, such as 'report'"),
+        (["new", "mine.rail"], 2, "name a folder, such as 'mine'"),
         (["build", "test.rail", "--to", "htlm"], 2, "did you mean 'html'"),
         (["solve", "test.rail", "--set", "cap=10"], 3, "fleet <= 10 cannot hold: the best possible is 11"),
     ],
@@ -186,3 +190,12 @@ def test_a_terminal_shows_progress_and_ctrl_c_gives_the_best_so_far(write):
         result = json.loads(process.stdout.read())["results"]["Peak"]
     os.close(ours)
     assert (process.returncode, result["status"], result["bound"]) == (0, "feasible", [9, None])
+
+
+def test_a_folder_or_a_feed_in_place_of_a_spec_is_told_what_to_name(write, run):
+    folder = write(PEAK).parent
+    assert "name a spec in it: test.rail" in run("solve", ".").stderr
+    with zipfile.ZipFile(folder / "feed.zip", "w") as feed:
+        feed.writestr("agency.txt", "agency_name")
+    done = run("solve", "feed.zip")
+    assert (done.returncode, "railspec import" in done.stderr) == (1, True)
