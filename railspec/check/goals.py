@@ -19,6 +19,7 @@ from railspec.syntax.tree import GoalStatement, Name, Number, RequireStatement, 
 from railspec.units import MINUTE, UNITS
 
 _ANY_NUMBER = NUMBER.within(None)
+_USUAL_WORDS = dict.fromkeys(("cars", "sets", "units", "vehicles"), "fleet")
 _TYPES = {"float": _ANY_NUMBER, "int": INTEGER.within(None), "bool": one_of("true", "false"), "str": NAME}
 
 
@@ -69,7 +70,10 @@ class GoalChecker:
             parameters, unit = parameters_of(objective), objective.unit
         else:
             known = [*self.kind.metrics, *objectives.names()]
-            remedy = did_you_mean(name, known, "railspec plugins lists them; --plugin FILE.py adds your own")
+            # A near name may be chance, and the cause a forgotten --plugin, so that advice is always given.
+            others = "railspec plugins lists them; --plugin FILE.py adds your own"
+            near = did_you_mean(_USUAL_WORDS.get(name, name), known, others)
+            remedy = near if near == others else f"{near} If not, {others}"
             raise error("unknown-objective", span, f"unknown objective {name!r}", remedy)
         return Term(
             name, -weight if summand.negated else weight, self._arguments(summand, parameters), unit, span

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from attrs import evolve, frozen
 
-from railspec.diagnostics import Diagnostic, Span, error
+from railspec.diagnostics import Diagnostic, Span, SpecError, error
 
 
 @frozen
@@ -42,7 +42,11 @@ def version_of(argument: str) -> Iterator[Version]:
         return
     span = Span(argument)
     top = Path(_git(span, "rev-parse", "--show-toplevel")).resolve()
-    tree = _git(span, "rev-parse", "--verify", "--end-of-options", f"{revision or 'HEAD'}^{{tree}}")
+    try:
+        tree = _git(span, "rev-parse", "--verify", "--end-of-options", f"{revision or 'HEAD'}^{{tree}}")
+    except SpecError:
+        message = f"git cannot read {argument}: this repository has no revision {revision or 'HEAD'!r}"
+        raise error("missing-file", span, message, "git log --oneline lists the commits") from None
     with tempfile.TemporaryDirectory(prefix="railspec-") as folder:
         scratch = Path(folder).resolve()
         root = scratch.joinpath("tree", *top.parts[1:])

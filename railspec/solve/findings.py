@@ -16,7 +16,7 @@ _REMEDIES = {
     "conflict": "the report lists every conflict; an improve plan clears them",
     "no-turnback": "mark the station turnback if trains can turn there",
     "overload": "passengers take their quickest train, full or not; see the loads in the report",
-    "too-fast": "check the train's times against the line's speed and run times",
+    "too-fast": "check its times against the line's; imported run times are means, so some trains beat them",
     "train-length": "change its cars, or the stock's",
 }
 _SEATS_ROUNDING = 1e-4

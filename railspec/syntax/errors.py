@@ -31,6 +31,7 @@ _STATEMENTS = {
 USAGE = _HEADS | _STATEMENTS
 """How the statement that each keyword begins is written."""
 _WORD = re.compile(r'"(?:[^"\\\n]|\\["\\])*"|[\w$]+(?:[.:]\d+)*|<=|>=|->|\.\.|.', re.DOTALL)
+_DASHED_TIMES = re.compile(r"\d:\d\d *[-\u2013](?: *\d+:)?$")
 
 
 def diagnose(failure: UnexpectedInput, text: str, original: str, file: str) -> tuple[Diagnostic, int, int]:
@@ -83,6 +84,8 @@ def _explain(offending: str, before: str, first: str, *, inside: bool) -> tuple[
         return f"a name cannot start with a digit, as {shown} does", f'quote the name: "{offending}"'
     if offending in ("\n", "", ";") and before.rstrip().endswith((",", "then", "+", "..", "->")):
         return f"the statement stops short at the {shown}", "finish it on the same line"
+    if _DASHED_TIMES.search(before + offending):
+        return f"unexpected {shown}", "write a range with two dots, as in 16:00..19:00"
     if usage:
         return f"unexpected {shown}", f"write {usage}; quote a name that has spaces or signs in it"
     if offending in ("=", ":") and before.split() == [first.rstrip("=:")]:

@@ -61,6 +61,8 @@ TABLE = "timetable T { train A { City 06:00; Outer 06:40 } }\n"
         ('include "nowhere.rail"', "missing-file", '"nowhere.rail"', "cannot read"),
         (CYCLE + "plan P: cutback { }", "unknown-kind", "cutback", "'cutbacks'"),
         (CYCLE + "plan P: cutbacks { minimize flet }", "unknown-objective", "flet", "'fleet'"),
+        (CYCLE + "plan P: cutbacks { minimize cars }", "unknown-objective", "cars", "'fleet'"),
+        (CYCLE + "plan P: cutbacks { minimize overtime }", "unknown-objective", "overtime", "--plugin"),
         (CYCLE + "plan P: cutbacks { using ipl }", "unknown-backend", "using ipl", "'ilp'"),
         (CYCLE + "plan P: cutbacks { require fleet <= 3 km }", "wrong-unit", "3 km", "plain number"),
         (CYCLE + "plan P: cutbacks { require driver_time <= 300 }", "wrong-unit", "300", "<= 300 min"),

@@ -70,6 +70,8 @@ def test_quoted_text_keeps_its_signs_and_comments_are_kept_apart():
         ("plan P: zones { minimize a then\n}", (1, 32), "same line"),
         ("plan P zones { }", (1, 8), "plan NAME: KIND"),
         ("line Main\n{\n}", (1, 10), "line NAME {"),
+        ("cycle C { departs 16:20-19:00 }", (1, 27), "two dots"),
+        ("cycle C { departs 16:20 - 19:00 }", (1, 25), "two dots"),
         ("// note", (1, 1), "comment with #"),
     ],
 )
