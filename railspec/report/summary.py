@@ -57,13 +57,24 @@ def _outcome(result: Result, glossary: Glossary) -> str:
         # A kind's own metric may be an estimate, which the finished timetable need not meet.
         return f"{needs}. Its choices are proven best by the plan's own measure: {found}."
     best = [
-        f"the {'greatest' if goal.maximize else 'least'} possible {value.label} is {value}"
+        f"the {'greatest' if goal.maximize else 'least'} possible {_quantity(value)} is {value}"
         for goal, value in goals
     ]
+    within = " within the requirements" if result.plan and result.plan.requirements else ""
     if goals[0][1].name == "fleet" and not goals[0][0].maximize:
         rest = f" With those, {', and then '.join(best[1:])}." if best[1:] else ""
-        return f"{needs}, which is proven to be the fewest possible.{rest}"
-    return f"{needs}. It is proven that {', and then '.join(best)}."
+        return f"{needs}, which is proven to be the fewest possible{within}.{rest}"
+    proven = f"It is proven that,{within}," if within else "It is proven that"
+    return f"{needs}. {proven} {', and then '.join(best)}."
+
+
+def _is_plural(reading: Reading) -> bool:
+    return any(word.endswith("s") and not word.endswith("ss") for word in reading.label.split())
+
+
+def _quantity(reading: Reading) -> str:
+    """A label that takes a singular verb: "number of trains", but "driver time"."""
+    return f"number of {reading.label}" if _is_plural(reading) else reading.label
 
 
 def changes_of(before: Result, after: Result, glossary: Glossary) -> str:
@@ -76,8 +87,7 @@ def changes_of(before: Result, after: Result, glossary: Glossary) -> str:
 
 
 def _change(old: Reading, new: Reading) -> str:
-    several = any(word.endswith("s") and not word.endswith("ss") for word in new.label.split())
-    verb = ("rise" if new.value > old.value else "fall") + ("" if several else "s")
+    verb = ("rise" if new.value > old.value else "fall") + ("" if _is_plural(new) else "s")
     clause = f"{new.label} {verb} from {number(old.value)} to {new}"
     return (
         f"{clause} ({percent_change(old.value, new.value)})" if old.value >= _WORTH_A_PERCENTAGE else clause

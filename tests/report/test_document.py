@@ -25,6 +25,19 @@ timetable Fast { train F on Main { Outer 07:30; City 08:00 }; train L on Main { 
 )
 
 
+@pytest.mark.parametrize(
+    ("asked", "words"),
+    [
+        ("minimize trains", "It is proven that the least possible number of trains is 8."),
+        ("minimize fleet; require trains <= 8", "the fewest possible within the requirements."),
+        ("minimize trains; require fleet <= 15", "It is proven that, within the requirements, the least"),
+    ],
+)
+def test_a_proof_says_what_it_is_of(asked, words):
+    (chapter,) = document(HAND_EXAMPLE + f"plan P: cutbacks {{ {asked} }}").chapters
+    assert words in chapter.answer
+
+
 def test_a_plan_opens_with_its_answer():
     (chapter,) = document(PEAK).chapters
     assert chapter.answer == (
