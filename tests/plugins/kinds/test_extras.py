@@ -230,6 +230,7 @@ def test_the_report_lists_what_changed():
     result = program.solve()["P"]
     gains, chart, trains = Extras().section(result, program.spec)
     assert isinstance(chart, Chart) and isinstance(trains, Table)
+    assert [sum(count for _, count in bars.points) for bars in chart.series] == [5, len(result.trains)]
     assert gains.rows[1] == ["Trains in service", 5, len(result.trains), len(trains.rows)]
     (unchanged,) = Extras().section(evolve(result, timetable=result.base.timetable), program.spec)
     assert isinstance(unchanged, Paragraph)

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from itertools import accumulate
+from collections.abc import Iterator
 
-from railspec.ir import Spec, Train
+from railspec.ir import Spec
 from railspec.plugin import Result
 from railspec.report import Axis, Block, Cell, Chart, Paragraph, Series, Table
 from railspec.units import UNITS, clock
@@ -23,9 +22,7 @@ def describe(result: Result, spec: Spec) -> Iterator[Block]:
         )
         return
     yield _gains(result.base, result, spec.distance_unit)
-    series = [_running(each.name, each.trains) for each in (result, result.base) if each.trains]
-    caption = f"Between the two lines lies the work of cars that stood idle in {result.base.name}."
-    yield Chart("Trains in service", Axis("Time", clock=True), Axis("Trains"), series, caption=caption)
+    yield _hourly(result.base, result)
     yield _changed_trains(result.base, changes)
 
 
@@ -48,13 +45,18 @@ def _gains(base: Result, result: Result, unit: str) -> Table:
     return Table("What the extras bring", ("", base.name, result.name, "Change"), rows)
 
 
-def _running(name: str, trains: Sequence[Train]) -> Series:
-    steps: Counter[int] = Counter()
-    for train in trains:
-        steps[train.departure] += not train.empty
-        steps[train.arrival] -= not train.empty
-    times = sorted(steps)
-    return Series(name, list(zip(times, accumulate(steps[time] for time in times), strict=True)), "steps")
+def _hourly(*results: Result) -> Chart:
+    counts = [
+        Counter(train.departure // 3600 for train in each.trains if not train.empty) for each in results
+    ]
+    busy = [hour for count in counts for hour in count]
+    hours = range(min(busy, default=0), max(busy, default=0) + 1)
+    series = [
+        Series(each.name, list(enumerate(count[hour] for hour in hours)), "bars")
+        for each, count in zip(results, counts, strict=True)
+    ]
+    axes = Axis("Hour of departure", categories=[f"{hour:02}" for hour in hours]), Axis("Trains")
+    return Chart("Trains in each hour", *axes, series, caption="Trains in service, in all directions.")
 
 
 def _changed_trains(base: Result, changes: Changes) -> Table:
