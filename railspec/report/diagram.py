@@ -13,7 +13,17 @@ from attrs import evolve, frozen
 
 from railspec.ir import Call, Line, Train
 from railspec.report.directions import runs_outward
-from railspec.report.drawing import LEAST_DAY_WIDTH, PAGE_HEIGHT, Drawing, Key, Label, Point, Ring, Shape
+from railspec.report.drawing import (
+    LEAST_DAY_WIDTH,
+    PAGE_HEIGHT,
+    ROOMS,
+    Drawing,
+    Key,
+    Label,
+    Point,
+    Ring,
+    Shape,
+)
 from railspec.report.glossary import counted, line_title
 from railspec.report.labels import LINE_HEIGHT, gutter_for, kept_inside, shortened, spread
 from railspec.report.pens import EMPTY, GRID, LEADER, OTHER, RING, RULE, TRAINS, TURN, Pen
@@ -200,9 +210,11 @@ def _names(plot: _Plot, firsts: Mapping[str, _Leg]) -> tuple[list[Label], list[S
     """Each train's name beyond the start of its first leg, and the leaders that join the two."""
     choices = []
     starts: dict[Label, float] = {}
+    # Where trains are too close to tell apart, a name points at no one of them and only hides the rest.
+    least_room = min(len(firsts) * _PIXELS_A_BOLD_TRAIN, ROOMS[-1])
     for name, (start, ahead, *_) in sorted(firsts.items(), key=lambda first: first[1][0].call.departure):
         x, y = plot.place(start.call.departure, start.position)
-        label = Label(x, y, shortened(plot.railway.labels[name], _LONGEST_NAME), small=True)
+        label = Label(x, y, shortened(plot.railway.labels[name], _LONGEST_NAME), small=True, room=least_room)
         choices.append(
             [kept_inside(evolve(label, y=_outside(plot, start, ahead, dy))) for dy in _NAME_OFFSETS]
         )
@@ -210,7 +222,7 @@ def _names(plot: _Plot, firsts: Mapping[str, _Leg]) -> tuple[list[Label], list[S
     labels = spread(choices)
     leaders: defaultdict[float, list[tuple[Point, Point]]] = defaultdict(list)
     for label in labels:
-        y = starts[evolve(label, room=0)]
+        y = starts[evolve(label, room=least_room)]
         leaders[label.room].append(((label.x, y), (label.x, label.y + math.copysign(5, y - label.y))))
     return labels, [Shape(LEADER, lines, room=room) for room, lines in leaders.items()]
 

@@ -68,6 +68,11 @@ def test_a_diagram_puts_a_train_at_its_times_and_stations():
     assert "X" in [label.text for label in drawing.labels]
 
 
+def test_a_crowded_diagram_names_no_train_until_it_is_zoomed():
+    drawing = diagram(MAIN + "timetable T { service S on Main { departs 05:00..23:00; every 3 min } }")
+    assert min(label.room for label in drawing.labels if label.text.startswith("S-")) > 1200
+
+
 def test_a_diagram_shows_empty_runs_turnarounds_and_other_lines():
     drawing = diagram(
         MAIN

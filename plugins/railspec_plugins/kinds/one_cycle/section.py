@@ -25,7 +25,7 @@ def describe(result: Result) -> Iterator[Block]:
         )
     lines = {working.line.name: working.line for working in workings}
     for line in lines.values():
-        title = "Time lost to a non-stop train" + (f", {line.name}" if len(lines) > 1 else "")
+        title = "Time lost against a non-stop train" + (f", {line.name}" if len(lines) > 1 else "")
         stations = line.names[::-1] if morning else line.names
         yield loss_chart(
             title, stations, [trains[working.train] for working in workings], result.timetable.network

@@ -34,7 +34,7 @@ def describe(result: Result) -> Iterator[Block]:
     caption = "All trains stop at the other stations. Spacing is 0 where a station's trains come evenly."
     yield Table("The small stations", ["Station", "Trains", "Stops in a cycle", "Spacing"], rows, caption)
     yield loss_chart(
-        "Time lost to a non-stop train",
+        "Time lost against a non-stop train",
         [names[at] for at in settings.route],
         trains,
         result.timetable.network,
