@@ -1,5 +1,6 @@
 import highspy
 import numpy as np
+import pytest
 from attrs import evolve
 
 from railspec.forms import Budget, LinearBuilder
@@ -65,3 +66,19 @@ def test_a_choice_that_one_goal_rules_out_does_not_price_out_others_for_the_next
     builder.goal([(a, 3), (b, -1), (w, -3), (x, -1)])
     solution = Ilp().solve(builder.build(), Budget())
     assert (solution.status, solution.objective) == ("optimal", (1, 3, -1))
+
+
+@pytest.mark.parametrize(
+    ("weight", "own_weight", "constant", "least"),
+    [(1, 1, 0, [1, 1]), (1, 2, 0, [2, 1]), (0.5, 1, 0, [2, 1]), (1, 1, 0.5, None)],
+)
+def test_a_variable_that_an_equation_defines_is_still_whole(weight, own_weight, constant, least):
+    builder = LinearBuilder()
+    part, total = builder.variable("part", 1, 9), builder.variable("total", -np.inf, np.inf)
+    builder.row("sum", [(part, weight), (total, -own_weight)], constant, constant)
+    builder.goal([(part, 1)])
+    solution = Ilp().solve(builder.build(), Budget())
+    if least:
+        assert (solution.status, solution.values.tolist()) == ("optimal", least)
+    else:
+        assert solution.status == "infeasible"

@@ -26,7 +26,7 @@ _OPTIONS = {
     "threads": 1,
     "gapRel": 0,
     # Rows over a whole peak give long cuts, and it takes longer to keep thousands of them than they save.
-    "mip_pool_soft_limit": 10,
+    "mip_pool_soft_limit": 1,
     # On choices among groups, these two heuristics also cost more than they save.
     "mip_find_analytic_centre": False,
     "mip_heuristic_run_root_reduced_cost": False,
@@ -57,9 +57,18 @@ class IntegerProgram:
     def __init__(self, form: LinearForm) -> None:
         self._problem = pulp.LpProblem("plan", pulp.LpMinimize)
         self._fixed: dict[int, float] = {}
+        # To round a solution, HiGHS tightens every whole total after each variable that it fixes, which takes
+        # quadratic time and heeds no limit. So they are not said to be whole, and presolve must not find out.
+        totals = _totals(form)
+        self._presolve = "off" if totals else "choose"
         # PuLP 3.3 orders its columns by name.
         self._variables = [
-            self._problem.add_variable(f"x{index:09}", _finite(lower), _finite(upper), pulp.LpInteger)
+            self._problem.add_variable(
+                f"x{index:09}",
+                _finite(lower),
+                _finite(upper),
+                pulp.LpContinuous if index in totals else pulp.LpInteger,
+            )
             for index, (lower, upper) in enumerate(zip(form.lower.tolist(), form.upper.tolist(), strict=True))
         ]
         for group in form.groups:
@@ -97,7 +106,8 @@ class IntegerProgram:
         """Search from `start`, if given. Once there is a solution, stop when the `share` runs out."""
         if (budget if start is None else share).expired:
             return Outcome()
-        highs = self._run(weights, _Highs(_Run(self._fixed, budget, share, start, progress)))
+        run = _Run(self._fixed, budget, share, start, progress)
+        highs = self._run(weights, _Highs(run, presolve=self._presolve))
         status, values = highs.getModelStatus(), _solution(highs)
         if status == _Status.kOptimal and values is not None:
             return Outcome(values, float(weights @ values), proven=True)
@@ -155,6 +165,8 @@ class _Highs(pulp.HiGHS):  # type: ignore[misc]
         highs.changeColsBounds(len(fixed), np.array(list(fixed), np.int32), values, values)
         if start is not None:
             highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start.astype(float))
+            # This heuristic only looks for a first solution.
+            highs.setOptionValue("mip_heuristic_run_feasibility_jump", False)
         if self.mip:
             highs.cbMipInterrupt.subscribe(self._watch)
         else:
@@ -168,6 +180,19 @@ class _Highs(pulp.HiGHS):  # type: ignore[misc]
         # HiGHS's own limit on nodes ends in a status that makes PuLP 3.3 raise KeyError.
         branched = not run.branching and state.mip_node_count > 0
         event.interrupt(branched or (run.budget if best is None else run.share).expired)
+
+
+def _totals(form: LinearForm) -> set[int]:
+    """The variables with no bounds that an equation makes whole if those before them are."""
+    unbounded = np.isinf(form.lower) & np.isinf(form.upper)
+    totals = set()
+    for index in np.flatnonzero(form.row_lower == form.row_upper) if unbounded.any() else ():
+        terms = form.row(index)
+        last, own_weight = max(terms, default=(0, 0))
+        numbers = [form.row_lower[index], *(weight for _, weight in terms)]
+        if unbounded[last] and abs(own_weight) == 1 and all(number % 1 == 0 for number in numbers):
+            totals.add(last)
+    return totals
 
 
 def _solution(highs: Any) -> Ints | None:
