@@ -98,8 +98,10 @@ def _any_solution(tree: SolutionTree) -> Ints | None:
 
 def _count(form: LinearForm, tree: SolutionTree) -> int | None:
     """The number of solutions if they are few, else a number that is no less; None if nothing limits them."""
-    if len(form.row_lower) and tree.estimate() < _SUMS_WORTH_COUNTING:
-        return sum(leaves.size for leaves in tree.leaves())
+    worth_it = len(form.row_lower) and tree.estimate() < _SUMS_WORTH_COUNTING
+    # The estimate falls far short where its sample dies out in dead ends.
+    if worth_it and (count := tree.count(2 * _SUMS_WORTH_COUNTING)) is not None:
+        return count
     spans = (form.upper - form.lower + 1)[form.free]
     if not np.isfinite(spans).all():
         return None

@@ -124,6 +124,18 @@ class SolutionTree:
         self.descend(sampled)
         return total
 
+    def count(self, most_sums: float) -> int | None:
+        """The number of solutions, or None if it takes more sums than that to find them."""
+        total = 0
+
+        def afforded(branches: Branches) -> Branches:
+            nonlocal total
+            total += branches.size * self._effort(branches.depth)
+            return branches if total <= most_sums else branches.only(slice(0))
+
+        count = sum(leaves.size for leaves in self.leaves(afforded))
+        return count if total <= most_sums else None
+
     def values(self, choices: Ints) -> Ints:
         """The solution that a leaf's choices stand for."""
         values = np.zeros(len(self._form.lower), np.int64)

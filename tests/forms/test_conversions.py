@@ -111,3 +111,10 @@ def test_a_start_that_is_dear_to_find_is_left_to_a_back_end(monkeypatch):
     )
     assert to_moves(builder.build(), unscored) is None
     assert 0 < max(grown) < 1000
+
+
+def test_counting_gives_up_where_the_estimate_was_too_hopeful(monkeypatch):
+    builder = LinearBuilder()
+    builder.row("half", [(builder.variable(f"x{index}"), 1) for index in range(60)], 30, 30)
+    monkeypatch.setattr(SolutionTree, "estimate", lambda tree: 0)
+    assert to_moves(builder.build(), unscored).count == 2**60
