@@ -108,7 +108,7 @@ class Chain:
             expected += energy(walker.levels) - energy(levels)
         best.place(merged)
         clash = energy(best.levels) > max(least, expected + tolerance)
-        for walker in self._walkers:
+        for walker in self._walkers if clash else others:
             walker.place(alone if clash else merged)
 
     def _find_scales(self) -> None:

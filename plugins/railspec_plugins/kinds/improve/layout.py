@@ -199,7 +199,9 @@ def lay_out_platforms(timetable: Timetable, service: tables.Service, max_gap: in
     calls = calls[(platform[calls] != NONE) & in_service[calls]]
     stops, bounds = calls[service.stops[calls]], np.arange(platform.max(initial=NONE) + 2)
     first, given_first = (whole(np.searchsorted(platform[some], bounds)) for some in (calls, stops))
-    return tables.Platforms(first, whole(calls), given_first, leaves[stops], max_gap or NONE)
+    return tables.Platforms(
+        first, whole(calls), given_first, leaves[stops], np.zeros((2, 2), np.int64), max_gap or NONE
+    )
 
 
 def lay_out_choices(start: Start, service: tables.Service, settings: Settings) -> tables.Choices:

@@ -127,7 +127,7 @@ def find_gaps(service: Service, platforms: Platforms) -> float:
                 calls[place] = calls[place - 1]
                 place -= 1
             calls[place] = call
-        before, stopped, longest = given[at], False, 0
+        before, stopped, longest, last_call = given[at], False, 0, calls[first]
         for stop in range(at, last):
             longest = max(longest, given[stop + 1] - given[stop])
         for place in range(first, end + 1):
@@ -142,8 +142,11 @@ def find_gaps(service: Service, platforms: Platforms) -> float:
                 if wait > platforms.max_gap:
                     allowed = max(allowed, min(wait + wait // 10, longest))
                 other += 1
-            excess += max(0, time - before - allowed)
-            before, stopped = time, stopped or place < end
+            this_call = calls[min(place, end - 1)]
+            if time - before > allowed:
+                excess += time - before - allowed
+                platforms.ends[0, 0], platforms.ends[0, 1] = last_call, this_call
+            before, stopped, last_call = time, stopped or place < end, this_call
         excess += 0 if stopped else 60
     return excess / 60
 

@@ -96,12 +96,15 @@ def _beside(service: Service, call: int, other: int, by: int) -> bool:
     return bool(service.calls[call + by].platform == service.calls[other + by].platform)
 
 
-def propose(service: Service, platforms: Platforms, choices: Choices) -> None:
-    """Make one move. It may change nothing."""
+def propose(service: Service, platforms: Platforms, choices: Choices, too_wide: bool) -> None:
+    """Make one move, often beside a wait that is `too_wide` if there is one. It may change nothing."""
     random = choices.random
     move = choices.moves[draw(random, len(choices.moves))]
     train = service.trains[choices.movable[draw(random, len(choices.movable))]]
     call, later = train.first + draw(random, train.last - train.first), 2 * draw(random, 2) - 1
+    if too_wide and draw(random, 4) == 0:
+        call = platforms.ends[1, draw(random, 2)]
+        train = service.trains[service.calls[call].train]
     seconds = service.step * _few(random, 1024) * (2 * draw(random, 2) - 1)
     if move == NUDGE:
         _shift(service, choices, call, seconds)

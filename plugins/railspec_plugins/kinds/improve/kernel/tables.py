@@ -180,6 +180,8 @@ class Platforms(NamedTuple):
     calls: Ints
     given_first: Ints
     given: Ints
+    ends: Ints
+    """The calls before and after a wait that is too long: as last found, and in the last candidate kept."""
     max_gap: int
 
 

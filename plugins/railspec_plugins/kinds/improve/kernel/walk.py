@@ -59,7 +59,7 @@ def walk(
         if step >= 0 and short_of_cars and draw(choices.random, _PINCH_ODDS) == 0:
             ease_pinch(service, choices, state.depot.pinch)
         elif step >= 0:
-            propose(service, state.platforms, choices)
+            propose(service, state.platforms, choices, trace[0, step, GAPS] > 0)
         _list_edited(service, state.kept, choices.edited, step < 0)
         energy, most = math.inf, min(standing + allowances[step], _HUGE) if step >= 0 else _HUGE
         if step < 0 or service.changed[0]:
@@ -73,6 +73,8 @@ def walk(
             trace[0, step + 1, level] = costs.smooth[level] if energy <= most else trace[0, step, level]
         if energy <= most:
             standing, short_of_cars = energy, _pays_for_cars(costs, weights, floors)
+            for end in range(2):
+                state.platforms.ends[1, end] = state.platforms.ends[0, end]
             _note(costs, service.values, score, best)
     _add_up(state.board)
 
