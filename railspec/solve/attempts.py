@@ -7,7 +7,7 @@ from collections.abc import Callable
 from attrs import evolve, frozen
 
 from railspec.diagnostics import error
-from railspec.forms import MoveForm, Solution, better
+from railspec.forms import Budget, MoveForm, Solution, better
 from railspec.plugin import Fidelity, Model, NoSolution
 from railspec.plugin.kind import POLICY
 from railspec.solve.approaches import Approach, choose_approach, scoring_model
@@ -45,7 +45,11 @@ def attempt(job: Job) -> Answer | NoAnswer:
     if job.plan.backend == POLICY:
         return _by_policy(job)
     try:
-        return _by_model(job, choose_approach(job))
+        approach = choose_approach(job)
+        if approach.offer.solver.exact or job.plan.backend:
+            return _by_model(job, approach)
+        leading = _by_leading_goals(job)
+        return _better_of(leading, _by_model(job, approach))
     except ReadsNames as objective:
         return _with_names(job, str(objective))
 
@@ -59,6 +63,30 @@ def _by_model(job: Job, approach: Approach) -> Answer | NoAnswer:
     if _spoilt(answer.finished, solution) and not job.problem.budget.expired:
         return _by_scoring(job, answer)
     return answer
+
+
+def _by_leading_goals(job: Job) -> Answer | None:
+    """The answer to as many of the first goals as the kind has a model for, which a search may not reach."""
+    problem = job.problem
+    for count in reversed(range(1, len(problem.goals))):
+        budget = Budget(job.plan.time_limit / 2, problem.budget.progress, problem.budget.interrupted)
+        leading = job.asking(goals=problem.goals[:count], budget=budget)
+        models = (model for model in job.kind.formulate(leading.problem) if isinstance(model, Model))
+        if model := next(models, None):
+            answer = None if isinstance(model.form, MoveForm) else attempt(leading)
+            if not isinstance(answer, Answer):
+                return None
+            bound = answer.bound and (*answer.bound, *[None] * (len(problem.goals) - count))
+            return Answer(answer.backend, finish(problem, answer.finished.lifted), bound)
+    return None
+
+
+def _better_of(leading: Answer | None, searched: Answer | NoAnswer) -> Answer | NoAnswer:
+    if leading is None:
+        return searched
+    if isinstance(searched, Answer) and searched.finished.beats(leading.finished):
+        return evolve(searched, bound=_unbeaten(leading.bound, searched.finished))
+    return leading
 
 
 def _with_names(job: Job, objective: str) -> Answer | NoAnswer:

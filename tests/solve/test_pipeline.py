@@ -65,6 +65,17 @@ def test_one_plan_is_solved_with_what_it_starts_from():
     assert list(solve(text, plan="B")) == ["Day", "B"]
 
 
+def test_the_first_goal_is_still_proven_where_a_later_one_must_be_searched():
+    day = "timetable T { service S { departs 06:00..20:00; every 30 min } }\n"
+    plans = """
+        plan Least: circulation { empty_runs; minimize fleet }
+        plan Searched: circulation { empty_runs; minimize fleet then crews; time_limit 2 s }
+    """
+    results = solve(MAIN + day + plans)
+    (fleet,), searched = results["Least"].objective, results["Searched"]
+    assert (searched.status, searched.objective[0], searched.bound) == ("feasible", fleet, (fleet, None))
+
+
 def test_a_goal_to_maximise_keeps_its_sign():
     result = solve(HAND_EXAMPLE + "plan P: cutbacks { maximize trains then minimize fleet - 2 * trains }")[
         "P"
