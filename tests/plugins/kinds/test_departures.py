@@ -13,6 +13,7 @@ from railspec.measures import measure_passengers
 from railspec.report import Chart, Table
 from railspec.units import clock
 from railspec_plugins.kinds.departures import Departures
+from railspec_plugins.kinds.departures.timing import Timing
 from tests.support import SPECS, at, errors, load, solve, solved_or_none
 
 STEP, SEATS, ROUND_TRIP = 5, 50, 20
@@ -246,6 +247,16 @@ def test_trains_may_wait_for_their_cars_where_whole_timetables_are_scored():
     settings = "trains 2; step 5 min; minimize fleet then max_load"
     result = solve(plan("A -> C 20 during 07:00..07:10", settings))["P"]
     assert (result.status, result.backend, result.objective) == ("optimal", "enumeration", (1, 10))
+
+
+def test_only_some_of_many_train_lengths_are_tried_for_a_start(monkeypatch):
+    tried, sparsest = [], Timing._sparsest
+    monkeypatch.setattr(
+        Timing, "_sparsest", lambda timing, cars: tried.append(cars) or sparsest(timing, cars)
+    )
+    text = plan("A -> C 400 during 07:00..07:20", "minimize fleet", stock="stock Car { capacity 20 }")
+    assert solve(text)["P"].objective == (10,)
+    assert len(tried) <= 12 and {1, 20} <= set(tried)
 
 
 def test_cars_that_do_not_return_add_up_along_the_path():

@@ -17,6 +17,7 @@ from railspec_plugins.kinds.costs import PEAKS, most_within
 from railspec_plugins.kinds.departures.costs import Sum, price
 from railspec_plugins.kinds.departures.grid import Grid
 
+_LENGTHS_TO_TRY = 12
 Solve = Callable[[Form], Solution]
 
 
@@ -91,12 +92,18 @@ class Timing:
         """Paths with low peaks, from trains that are short and far apart.
 
         For each length there is one that keeps within the caps and, if a goal names a peak, the sparsest.
+        Of many lengths only a few are tried for the sparsest, since each takes several passes of the grid.
         """
         grid, fleet, spacings = self.grid, self.cap("fleet"), {}
         for cars in np.unique(grid.cars).tolist():
             spacings[min(self.cap("crews"), fleet // cars if fleet < math.inf else fleet)] = cars
         if any(goal.peaks for goal in self.goals):
-            spacings = {self._sparsest(cars): cars for cars in np.unique(grid.cars)[::-1].tolist()} | spacings
+            lengths = np.unique(grid.cars)
+            if len(lengths) > _LENGTHS_TO_TRY:
+                lengths = lengths[
+                    np.unique(np.geomspace(1, len(lengths), _LENGTHS_TO_TRY).round().astype(int)) - 1
+                ]
+            spacings = {self._sparsest(cars): cars for cars in lengths[::-1].tolist()} | spacings
         for trains, cars in spacings.items():
             if 0 < trains <= grid.round_trip and (arcs := self._spaced(trains, cars)).size:
                 path = self.only(arcs).shortest_path(solve)
