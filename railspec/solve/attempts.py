@@ -166,11 +166,10 @@ def _by_scoring(job: Job, best: Answer) -> Answer | NoAnswer:
     offer = job.backends.first_offer(form, named) if few or best.finished.broken else None
     if offer is None:
         return best
-    solution, scored = _solve(job, Approach(model, offer))
-    if isinstance(scored, NoAnswer):
-        return scored if scored.impossible else best
-    if solution.status == "optimal":
-        return best if best.finished.beats(scored.finished) else scored
-    if scored.finished.beats(best.finished):
+    _, scored = _solve(job, Approach(model, offer))
+    # Scoring tries only the holds that pathing makes, so it cannot raise a bound that holding missed.
+    if best.bound is None and not best.finished.held:
+        return scored if isinstance(scored, Answer) or scored.impossible else best
+    if isinstance(scored, Answer) and scored.finished.beats(best.finished):
         return evolve(scored, bound=_unbeaten(best.bound, scored.finished))
     return best

@@ -64,9 +64,11 @@ def _check_names_unread(problem: Problem[Any], draft: Draft) -> None:
             raise ReadsNames(term.name)
 
 
-def verify_plan(job: Job, backend: str, draft: Draft, conflicts: tuple[Conflict, ...]) -> None:
+def verify_plan(
+    job: Job, backend: str, draft: Draft, base: Result | None, conflicts: tuple[Conflict, ...]
+) -> None:
     """Raise if anything that the plan decided breaks a rule."""
-    timetable, base = draft.timetable, job.problem.base
+    timetable = draft.timetable
     breaches = list(verify_shape(timetable))
     if not breaches:
         given = base.timetable.by_name if base else {}

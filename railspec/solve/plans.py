@@ -35,8 +35,8 @@ def solve_plan(job: Job) -> Result:
 
 def _solved(job: Job, answer: Answer) -> Result:
     plan, draft, goals = job.plan, answer.finished.draft, answer.finished.goals
-    conflicts = find_conflicts(draft.timetable)
-    verify_plan(job, answer.backend, draft, conflicts)
+    base, conflicts = _base(job, draft), find_conflicts(draft.timetable)
+    verify_plan(job, answer.backend, draft, base, conflicts)
     bound = _standing(answer.bound, goals)
     signs = [goal.sign for goal in plan.goals]
     breaches = [*conflict_breaches(conflicts), *overloads(draft.timetable), *early_starts(draft.timetable)]
@@ -54,7 +54,7 @@ def _solved(job: Job, answer: Answer) -> Result:
         notes=draft.notes,
         warnings=warnings_of(breaches, plan.name, plan.span),
         plan=plan,
-        base=_base(job, draft),
+        base=base,
         details=draft.details,
     )
 

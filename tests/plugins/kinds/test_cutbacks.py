@@ -282,7 +282,7 @@ def test_where_holding_costs_a_car_another_split_is_found(monkeypatch):
     text = spec_of(random_cycles(51), "trains 1..3").replace("km/h;", "km/h; min_headway 3 min;")
     result, every_plan_measured = solve(text, backend="ilp")["P"], solve(text)["P"]
     assert (result.status, result.bound[0], result.conflicts) == ("feasible", 13, ())
-    assert every_plan_measured.status == "optimal"
+    assert (every_plan_measured.status, every_plan_measured.bound[0]) == ("feasible", 13)
     assert result.objective == every_plan_measured.objective == (14, 201)
     monkeypatch.setattr(attempts, "_RETRIES", 0)
     assert solve(text, backend="ilp")["P"].metrics["fleet"] > 14
