@@ -16,7 +16,7 @@ from typing import Any
 from unittest.mock import patch
 
 import numpy as np
-from harness import HEADER, Timing, measure, published, row
+from harness import Timing, measure, published, row
 
 import railspec
 from railspec.forms import Budget
@@ -24,7 +24,7 @@ from railspec.plugin import Draft
 from railspec_plugins.backends.search import Search
 from railspec_plugins.kinds.improve import Improve
 from railspec_plugins.kinds.improve.lifting import Lifter
-from railspec_plugins.kinds.improve.model import make_model
+from railspec_plugins.kinds.improve.model import formulate
 from railspec_plugins.kinds.improve.start import make_start
 
 COUNTS = """
@@ -70,7 +70,7 @@ def pose(railway: str, plan: str) -> tuple[Any, Any]:
         with patch.object(Improve, "formulate", stop):
             load(railway, plan).solve()
     except Posed as posed:
-        return posed.args[0], make_model(posed.args[0]).form
+        return posed.args[0], formulate(posed.args[0]).form
     raise AssertionError("the plan was not posed")
 
 
@@ -136,7 +136,6 @@ def main() -> None:
         "--caltrain", type=Path, help="a spec with another line for Caltrain's Today and demand"
     )
     options = parser.parse_args()
-    print(HEADER)
     if not (data := published()):
         return
     caltrain = f'include "{options.caltrain.resolve()}"' if options.caltrain else import_caltrain(data)

@@ -4,7 +4,7 @@ from railspec.forms.base import Budget, Floats, Form, Ints, SideRow, Solution, b
 from railspec.forms.linear import Group, LinearBuilder, LinearForm
 from railspec.forms.linearising import to_linear
 from railspec.forms.links import LinkForm
-from railspec.forms.moves import Leg, MoveForm, Score, Walker
+from railspec.forms.moves import MoveForm, Score, Trace, Walker
 from railspec.forms.paths import Paths
 from railspec.forms.stages import StageForm
 from railspec.forms.tree import Branches, SolutionTree
@@ -16,7 +16,6 @@ __all__ = [
     "Form",
     "Group",
     "Ints",
-    "Leg",
     "LinearBuilder",
     "LinearForm",
     "LinkForm",
@@ -27,6 +26,7 @@ __all__ = [
     "Solution",
     "SolutionTree",
     "StageForm",
+    "Trace",
     "Walker",
     "better",
     "close",

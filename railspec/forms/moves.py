@@ -18,7 +18,7 @@ class Score(NamedTuple):
     goals: tuple[float, ...]
 
 
-class Leg(NamedTuple):
+class Trace(NamedTuple):
     """A stretch of a walk. For each step, a row of the levels it `stood` at and a row of those it `tried`."""
 
     stood: Floats
@@ -48,7 +48,7 @@ class Walker(Protocol):
     def place(self, values: Ints) -> None:
         """Stand on a candidate, which may take each of its values from either of two others."""
 
-    def walk(self, weights: Floats, floors: Floats, allowances: Floats, seed: int, focus: range) -> Leg:
+    def walk(self, weights: Floats, floors: Floats, allowances: Floats, seed: int, focus: range) -> Trace:
         """Try a random move for each allowance, and take it unless it adds more than that to the energy.
 
         The energy is `weights @ maximum(levels, floors)`. Moves should mostly change the values at the places

@@ -300,8 +300,8 @@ def test_the_report_tells_faster_running_from_a_better_plan():
     [
         ("keep Extr", "unknown-name", "'Extra'"),
         ("change stops, nothing", "bad-value", "nothing"),
-        ("every 1 s", "too-many-trains", "1 s"),
-        ("every 10 min; demand none; minimize fleet", "missing-demand", "every"),
+        ("every 1 s", "too-large", "1 s"),
+        ("every 10 min; demand none; minimize fleet", "missing-setting", "every"),
     ],
 )
 def test_bad_settings_are_named(plan, code, words):

@@ -21,7 +21,7 @@ from railspec.verify import verify_running
 from railspec_plugins.kinds.improve import Improve
 from railspec_plugins.kinds.improve.kernel import tables, walk
 from railspec_plugins.kinds.improve.lifting import Lifter
-from railspec_plugins.kinds.improve.model import make_model
+from railspec_plugins.kinds.improve.model import formulate
 from railspec_plugins.kinds.improve.start import make_start
 from railspec_plugins.kinds.improve.walker import TimetableWalker
 from tests.support import solve
@@ -132,7 +132,7 @@ def gaps_over(limit, before, after):
 @pytest.mark.parametrize("seed", range(16))
 def test_every_figure_agrees_with_the_measures(pose, seed, goal):
     problem = pose(seed, goal)
-    start, form = make_start(problem), make_model(problem).form
+    start, form = make_start(problem), formulate(problem).form
     walker = form.walker()
     for turn in range(5):
         levels = wander(walker, 10 * 3**turn, turn)
@@ -154,7 +154,7 @@ def test_every_figure_agrees_with_the_measures(pose, seed, goal):
 
 
 def test_the_kernel_walks_alike_compiled_and_interpreted(pose):
-    compiled = make_model(pose(4, "max_load")).form.walker()
+    compiled = formulate(pose(4, "max_load")).form.walker()
     interpreted = TimetableWalker(compiled.state, walk.walk)
     assert wander(interpreted, 12, 0) == pytest.approx(wander(compiled, 12, 0))
     assert interpreted.values.tolist() == compiled.values.tolist()

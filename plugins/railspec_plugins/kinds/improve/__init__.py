@@ -73,9 +73,9 @@ class Improve(Kind[Settings]):
             diagnostics.warn("unused-setting", plan.span_of("max_shift"), message, "add `times` to `change`")
 
     def formulate(self, problem: Problem[Settings]) -> Iterable[Model]:
-        from railspec_plugins.kinds.improve.model import make_model
+        from railspec_plugins.kinds.improve.model import formulate
 
-        yield make_model(problem)
+        yield formulate(problem)
 
     def section(self, result: Result, spec: Spec) -> Iterable[Block]:
         from railspec_plugins.kinds.improve.section import describe

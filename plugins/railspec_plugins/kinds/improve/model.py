@@ -31,7 +31,7 @@ _EFFORT_A_SECOND = 1e6
 _LEAST_SHARE = 0.25
 
 
-def make_model(problem: Problem[Settings]) -> Model:
+def formulate(problem: Problem[Settings]) -> Model:
     settings, start = problem.settings, make_start(problem)
     state = make_state(problem, start)
     count = math.prod((state.choices.most - state.choices.least + 1).tolist())

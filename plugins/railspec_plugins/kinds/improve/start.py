@@ -101,7 +101,7 @@ def _repeat(problem: Problem[Settings], cycle: Timetable, every: int) -> Mapping
         message = (
             "a cycle is repeated for as long as there is demand, and this plan has no passengers or no trains"
         )
-        raise error("missing-demand", span, message, "name a `demand` with times, or remove `every`")
+        raise error("missing-setting", span, message, "name a `demand` with times, or remove `every`")
     begins, ends = min(t.departure for t in cycle.trains), max(t.arrival for t in cycle.trains)
     # Long enough for someone at the edge of the demand to ride one cycle's trains and change to the next's.
     spare = ends - begins + every
@@ -113,7 +113,7 @@ def _repeat(problem: Problem[Settings], cycle: Timetable, every: int) -> Mapping
         remedy = (
             f"the limit is {number(limits.TRAINS_FROM_EVERY)}: lengthen the interval, or shorten the demand"
         )
-        raise error("too-many-trains", span, message, remedy)
+        raise error("too-large", span, message, remedy)
     return {
         train.name: [
             evolve(

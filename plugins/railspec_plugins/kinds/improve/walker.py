@@ -7,7 +7,7 @@ from copy import deepcopy
 
 import numpy as np
 
-from railspec.forms import Floats, Ints, Leg, Score
+from railspec.forms import Floats, Ints, Score, Trace
 from railspec_plugins.kinds.improve.kernel.moves import MODULUS
 from railspec_plugins.kinds.improve.kernel.tables import State
 
@@ -45,13 +45,13 @@ class TimetableWalker:
 
     def walk(
         self, weights: Floats, floors: Floats, allowances: Floats, seed: int, focus: range | None = None
-    ) -> Leg:
+    ) -> Trace:
         trace = np.empty((2, len(allowances) + 1, len(self.levels)))
         self.state.choices.random[0] = 1 + seed % (MODULUS - 1)
         state = self._within(focus) if focus else self.state
         self._kernel(state, weights, floors, allowances, trace, self._scores, self._best)
         self.levels = trace[0, -1].copy()
-        return Leg(trace[0, :-1], trace[1, :-1])
+        return Trace(trace[0, :-1], trace[1, :-1])
 
     def _within(self, focus: range) -> State:
         """The state with only those trains movable whose decisions are in focus, if there are any."""
