@@ -90,7 +90,8 @@ def _explain(offending: str, before: str, first: str, *, inside: bool) -> tuple[
         return f"unexpected {shown}", f"write {usage}; quote a name that has spaces or signs in it"
     if offending in ("=", ":") and before.split() == [first.rstrip("=:")]:
         return f"unexpected {shown}", f"write the value straight after {before.strip()}, with no {offending}"
-    keyword = did_you_mean(first, _STATEMENTS, "-")
+    # Most first words are settings, so only a keyword with the same initial is likely to have been meant.
+    keyword = did_you_mean(first, [word for word in _STATEMENTS if word[0] == first[:1].lower()], "-")
     general = "write a setting and its value, or a flow as A -> B 120; quote a name that has signs in it"
     return f"unexpected {shown}", general if keyword == "-" else f"{first!r} is no keyword here; {keyword}"
 

@@ -66,6 +66,7 @@ def test_quoted_text_keeps_its_signs_and_comments_are_kept_apart():
         ("timetable T {\n  train 101 on Main { A 06:00 }\n}", (2, 9), 'quote the name: "101"'),
         ("stock S { capacity = 100 }", (1, 20), "with no ="),
         ("plan P: zones { require fleet < 12 }", (1, 31), "<= or >="),
+        ("plan P: schedule { frequency 4/hr }", (1, 31), "write a setting and its value"),
         ("plan P: zones { minimise a + b }", (1, 28), "did you mean 'minimize'"),
         ("plan P: zones { minimize a then\n}", (1, 32), "same line"),
         ("plan P zones { }", (1, 8), "plan NAME: KIND"),
