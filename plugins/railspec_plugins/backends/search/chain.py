@@ -9,7 +9,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from railspec.forms import Floats, Ints, Leg, Score, Walker
+from railspec.forms import Floats, Ints, Score, Trace, Walker
 
 _SAMPLE = 2000
 """The recent moves from which the temperature is found."""
@@ -47,7 +47,7 @@ class Chain:
         self._floors[: self._target] = [0] * self._rules + list(score.goals[:goal])
         self._scales = np.full(size, np.nan)
         self._factors = np.ones(self._target)
-        self._recent = Leg(np.empty((0, size)), np.empty((0, size)))
+        self._recent = Trace(np.empty((0, size)), np.empty((0, size)))
 
     def _weights(self) -> Floats:
         weights = np.zeros(len(self._scales))
@@ -68,16 +68,16 @@ class Chain:
         legs = self._walk(weights, temperature, steps, len(start))
         if len(legs) > 1:
             self._merge(start, legs[0].stood[0], weights, temperature * (_CLASH + steps * uphill))
-        leg = Leg(*(np.concatenate(rows) for rows in zip(*legs, strict=True)))
+        leg = Trace(*(np.concatenate(rows) for rows in zip(*legs, strict=True)))
         thinned = (rows[:: 1 + 2 * len(rows) // _SAMPLE] for rows in leg)
-        self._recent = Leg(
+        self._recent = Trace(
             *(np.concatenate(two)[-_SAMPLE:] for two in zip(self._recent, thinned, strict=True))
         )
         self._find_scales()
         self._reprice(leg, breach)
         return len(leg.stood)
 
-    def _walk(self, weights: Floats, temperature: float, steps: int, size: int) -> list[Leg]:
+    def _walk(self, weights: Floats, temperature: float, steps: int, size: int) -> list[Trace]:
         """Share the values out afresh. The first walker stays in this thread, where plugins expect to run."""
         cuts = self._random.integers(size) + np.arange(len(self._walkers) + 1) * size // len(self._walkers)
         first, *others = [
@@ -119,7 +119,7 @@ class Chain:
             if len(changes):
                 self._scales[level] = np.median(changes)
 
-    def _reprice(self, leg: Leg, breach: float) -> None:
+    def _reprice(self, leg: Trace, breach: float) -> None:
         """A bound that no move has pressed against keeps its price."""
         floors = self._floors[: self._target]
         broken, pressed = (

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from railspec.forms import Budget, Floats, Ints, Leg, MoveForm, Score
+from railspec.forms import Budget, Floats, Ints, MoveForm, Score, Trace
 
 _REMEMBERED_VALUES = 2_000_000
 
@@ -28,7 +28,7 @@ class PlainWalker:
         if score < self.best[0]:
             self.best = (score, values)
 
-    def walk(self, weights: Floats, floors: Floats, allowances: Floats, seed: int, focus: range) -> Leg:
+    def walk(self, weights: Floats, floors: Floats, allowances: Floats, seed: int, focus: range) -> Trace:
         random = np.random.default_rng(seed)
         stood, tried = [], []
         for allowance in allowances:
@@ -40,7 +40,7 @@ class PlainWalker:
                 self.place(values)
             if self._budget.expired:
                 break
-        return Leg(np.array(stood), np.array(tried))
+        return Trace(np.array(stood), np.array(tried))
 
     def _scored(self, values: Ints) -> Score:
         return self._score(values.astype(np.int64, copy=False).tobytes())
