@@ -82,3 +82,9 @@ def test_a_variable_that_an_equation_defines_is_still_whole(weight, own_weight, 
         assert (solution.status, solution.values.tolist()) == ("optimal", least)
     else:
         assert solution.status == "infeasible"
+
+
+def test_a_weight_that_highs_would_refuse_is_declined():
+    form = market_split()
+    assert Ilp().decline(form) is None
+    assert "below 1e+15" in Ilp().decline(evolve(form, goals=form.goals * -1e15))

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import cached_property
+
 import numpy as np
 
 from railspec.forms import Budget, Floats, Ints, LinearForm, Solution, better, close
@@ -39,14 +41,21 @@ class _Search:
     """The `best` solution so far, or with none, whether that is proven to be `impossible`."""
 
     def __init__(self, form: LinearForm, budget: Budget) -> None:
-        self._form, self._budget, self._program = form, budget, IntegerProgram(form)
+        self._form, self._budget = form, budget
         self.best: Ints | None = None
         self.impossible = False
         self._offer(form.hint)
 
+    @cached_property
+    def _program(self) -> IntegerProgram:
+        """Slow to build for a large form, and not needed if the time is already up."""
+        return IntegerProgram(self._form)
+
     def minimise(self, rank: int) -> float | None:
         """Improve one goal, hold it there, and give its bound. With no goals, find any solution."""
         form, budget = self._form, self._budget
+        if budget.expired:
+            return None
         weights = form.goals[rank] if len(form.goals) else np.zeros(len(form.lower))
         constant = float(form.constants[rank]) if len(form.goals) else 0
         last, large = rank + 1 >= len(form.goals), len(form.lower) > _LARGE

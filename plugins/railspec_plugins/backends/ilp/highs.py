@@ -186,7 +186,7 @@ def _totals(form: LinearForm) -> set[int]:
     """The variables with no bounds that an equation makes whole if those before them are."""
     unbounded = np.isinf(form.lower) & np.isinf(form.upper)
     totals = set()
-    for index in np.flatnonzero(form.row_lower == form.row_upper) if unbounded.any() else ():
+    for index in np.flatnonzero(form.row_lower == form.row_upper).tolist() if unbounded.any() else ():
         terms = form.row(index)
         last, own_weight = max(terms, default=(0, 0))
         numbers = [form.row_lower[index], *(weight for _, weight in terms)]
