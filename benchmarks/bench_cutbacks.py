@@ -12,7 +12,7 @@ from itertools import accumulate
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from harness import HEADER, measure, row
+from harness import measure, row
 
 CAPACITY, TURN, STOP = 100, 5, 1
 STATIONS = 5  # beyond the terminus: four turnbacks and the end
@@ -109,7 +109,6 @@ def by_textbook(cycles: list[Cycle]) -> list[int]:
 
 
 def main(folder: Path) -> None:
-    print(HEADER)
     hand = measure(by_railspec, Path(__file__).parent.parent / "specs" / "hand-example.rail")
     assert hand.answer["objective"] == [11, 580]
     row("cutbacks, the hand example", hand)

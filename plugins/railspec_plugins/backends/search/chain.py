@@ -65,17 +65,17 @@ class Chain:
         weights, start = self._weights(), self._walkers[0].values
         stood, tried = (np.maximum(levels, self._floors) for levels in self._recent)
         temperature = _temperature((tried - stood) @ weights, uphill)
-        legs = self._walk(weights, temperature, steps, len(start))
-        if len(legs) > 1:
-            self._merge(start, legs[0].stood[0], weights, temperature * (_CLASH + steps * uphill))
-        leg = Trace(*(np.concatenate(rows) for rows in zip(*legs, strict=True)))
-        thinned = (rows[:: 1 + 2 * len(rows) // _SAMPLE] for rows in leg)
+        traces = self._walk(weights, temperature, steps, len(start))
+        if len(traces) > 1:
+            self._merge(start, traces[0].stood[0], weights, temperature * (_CLASH + steps * uphill))
+        trace = Trace(*(np.concatenate(rows) for rows in zip(*traces, strict=True)))
+        thinned = (rows[:: 1 + 2 * len(rows) // _SAMPLE] for rows in trace)
         self._recent = Trace(
             *(np.concatenate(two)[-_SAMPLE:] for two in zip(self._recent, thinned, strict=True))
         )
         self._find_scales()
-        self._reprice(leg, breach)
-        return len(leg.stood)
+        self._reprice(trace, breach)
+        return len(trace.stood)
 
     def _walk(self, weights: Floats, temperature: float, steps: int, size: int) -> list[Trace]:
         """Share the values out afresh. The first walker stays in this thread, where plugins expect to run."""
@@ -119,11 +119,11 @@ class Chain:
             if len(changes):
                 self._scales[level] = np.median(changes)
 
-    def _reprice(self, leg: Trace, breach: float) -> None:
+    def _reprice(self, trace: Trace, breach: float) -> None:
         """A bound that no move has pressed against keeps its price."""
         floors = self._floors[: self._target]
         broken, pressed = (
-            rows[:, : self._target] > floors + _ROUNDING * (1 + np.abs(floors)) for rows in leg
+            rows[:, : self._target] > floors + _ROUNDING * (1 + np.abs(floors)) for rows in trace
         )
         rise = _REPRICING * (broken.mean(axis=0) - breach) * pressed.any(axis=0)
         self._factors = np.clip(self._factors * np.exp(rise), *_PRICE_RANGE)
