@@ -20,7 +20,7 @@ from railspec.settings import declared_settings
 _SORTS = {
     "train": "a sum over trains, for every back-end",
     "delay": "a sum over passengers' waits",
-    "timetable": "a function of the whole timetable",
+    "timetable": "a function of the whole timetable, enumerated or searched unless the kind models it",
 }
 
 
