@@ -8,13 +8,14 @@ import pytest
 from tests.support import PUBLIC, ROOT
 
 LAYERS = (
-    *("units", "limits", "diagnostics", "text", "files", "syntax"),
+    *("units", "limits", "diagnostics", "text", "files", "machine_code", "syntax"),
     *("ir", "settings", "objectives", "result", "results_json", "forms"),
     *("planning", "feeds", "measures", "verify"),
     *("plugin", "registry", "check", "reference", "solve", "report"),
     *("api", "testing", "diff", "lsp", "cli", "__main__", "__init__"),
 )
 """The parts of the package, each of which imports only from those before it."""
+SHARED_WITH_BUILT_INS = ("railspec.limits", "railspec.machine_code")
 
 
 def imports(path):
@@ -66,7 +67,7 @@ def test_plugins_import_only_what_is_public(folder):
     private = []
     for path in sources(folder):
         for module, names in imports(path):
-            if module.partition(".")[0] == "railspec" and module != "railspec.limits":
+            if module.partition(".")[0] == "railspec" and module not in SHARED_WITH_BUILT_INS:
                 exported = importlib.import_module(module).__all__ if module in PUBLIC else []
                 private += [
                     (str(path), module, name)

@@ -7,9 +7,9 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from numba import njit
 from numba.extending import overload, register_jitable
 
+from railspec.machine_code import compiled
 from railspec.measures import scan as plain
 from railspec.measures.memory import remembering
 from railspec.measures.scan import Calls, Flows, Groups, Tally
@@ -21,20 +21,13 @@ _ON_ARRAYS: dict[Any, Any] = {
 }
 
 
-def _compile(function: Any) -> Any:
-    try:
-        return njit(cache=True)(function)
-    except RuntimeError:  # numba found no folder that it may write its cache to
-        return njit(function)
-
-
 for _, _helper in inspect.getmembers(plain, inspect.isfunction):
     if _helper in _ON_ARRAYS:
         overload(_helper, strict=False)(lambda *types, body=_ON_ARRAYS[_helper]: body)
     elif _helper.__module__ == plain.__name__:
         register_jitable(_helper)
 
-_scan = _compile(plain.scan)
+_scan: Any = compiled(plain.scan)
 
 
 def scan(calls: Calls, flows: Flows, mirrored: bool, listing: bool) -> tuple[Tally, Groups]:

@@ -113,9 +113,6 @@ class Runner:
 
 @cache
 def _compiled(kernel: Callable[..., None]) -> Any:
-    import numba
+    from railspec.machine_code import compiled
 
-    try:
-        return numba.njit(cache=True)(kernel)
-    except RuntimeError:  # There is no folder that the cache may be written to.
-        return numba.njit(kernel)
+    return compiled(kernel)

@@ -7,9 +7,9 @@ import sys
 import zlib
 from typing import Any
 
-from numba import njit
 from numba.extending import register_jitable
 
+from railspec.machine_code import compiled
 from railspec_plugins.kinds.improve.kernel import journeys, levels, loads, moves, pathing, tables
 from railspec_plugins.kinds.improve.kernel import walk as loop
 from railspec_plugins.kinds.improve.walker import Kernel
@@ -41,11 +41,7 @@ def _compile() -> Kernel:
     # Numba's cache sees changes only to the entry's own file, so its name must stand for the others.
     source = "".join(map(inspect.getsource, (*_MODULES, sys.modules[__name__])))
     loop.walk.__qualname__ = f"walk_{zlib.crc32(source.encode()):08x}"
-    options = {**_OPTIONS, "nogil": True, "no_cfunc_wrapper": True}
-    try:
-        return njit(cache=True, **options)(loop.walk)  # type: ignore[no-any-return]
-    except RuntimeError:  # There is no folder that the cache may be written to.
-        return njit(**options)(loop.walk)  # type: ignore[no-any-return]
+    return compiled(loop.walk, nogil=True, no_cfunc_wrapper=True, **_OPTIONS)
 
 
 walk = _compile()
