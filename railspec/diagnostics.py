@@ -134,7 +134,8 @@ def did_you_mean(name: str, known: Iterable[str], otherwise: str = "") -> str:
     from difflib import get_close_matches
 
     by_folded = {candidate.casefold(): candidate for candidate in known}
-    if nearest := get_close_matches(name.casefold(), by_folded, n=3):
+    longer = [candidate for candidate in by_folded if f" {name.casefold()} " in f" {candidate} "]
+    if nearest := get_close_matches(name.casefold(), by_folded, n=3) or longer[:3]:
         return f"did you mean {' or '.join(repr(by_folded[near]) for near in nearest)}?"
     if otherwise or not by_folded:
         return otherwise

@@ -113,6 +113,8 @@ class WrittenSettings:
         remedy = did_you_mean(str(keyword), known, f"it takes {', '.join(known)}")
         if self._owner == "a station" and not remedy.startswith("did"):
             remedy += "; quote a name that has spaces"
+        elif isinstance(keyword, Name):
+            remedy = self._scope.quoting_hint(keyword) or remedy
         raise error("unknown-setting", keyword.span, f"{self._owner} has no setting {str(keyword)!r}", remedy)
 
     def _keep(self, setting: Setting, value: Any, span: Span) -> None:

@@ -11,7 +11,7 @@ from railspec.check.lets import Lets
 from railspec.diagnostics import Diagnostics, Span, SpecError, did_you_mean, error
 from railspec.ir import Cycle, Demand, GivenTimetable, Line, Network, Stock
 from railspec.registry import Plugins
-from railspec.syntax.tree import Block, Name
+from railspec.syntax.tree import Block, Name, quote
 
 T = TypeVar("T")
 
@@ -96,8 +96,14 @@ class Scope:
             return self.stations[name.text]
         if not self.stations_complete:
             raise AlreadyReported
-        remedy = did_you_mean(name.text, self.stations) or "declare it in a line"
+        remedy = self.quoting_hint(name) or did_you_mean(name.text, self.stations) or "declare it in a line"
         raise error("unknown-station", name.span, f"unknown station {name.text!r}", remedy)
+
+    def quoting_hint(self, name: Name) -> str:
+        """A remedy, if the source goes on from this word to spell out a station's name."""
+        written = name.span.text[name.span.column - 1 :]
+        meant = max(filter(written.startswith, self.stations), key=len, default="")
+        return f"quote a name that has spaces: {quote(meant)}" if " " in meant else ""
 
 
 def position_on(line: Line, station: str, span: Span) -> int:

@@ -37,10 +37,13 @@ class Version:
 def version_of(argument: str) -> Iterator[Version]:
     """The version that a path or `REVISION:path` names. Neither the work tree nor the index is touched."""
     revision, colon, name = argument.partition(":")
-    if not colon or os.path.exists(argument) or Path(argument).drive:  # noqa: PTH110 (which can raise)
+    span, exists = Span(argument), os.path.exists(argument)  # noqa: PTH110 (which can raise)
+    if not (colon or exists or argument.endswith(".rail")):
+        remedy = f"if it is a git revision, add the spec's path, as in {argument}:net.rail"
+        raise error("missing-file", span, f"there is no file {argument}", remedy)
+    if not colon or exists or Path(argument).drive:
         yield Version(Path(argument))
         return
-    span = Span(argument)
     top = Path(_git(span, "rev-parse", "--show-toplevel")).resolve()
     try:
         tree = _git(span, "rev-parse", "--verify", "--end-of-options", f"{revision or 'HEAD'}^{{tree}}")

@@ -98,6 +98,19 @@ def test_an_error_has_its_code_its_place_and_a_remedy(text, code, excerpt, words
     assert fault.remedy
 
 
+@pytest.mark.parametrize(
+    ("statement", "remedy"),
+    [
+        ("City -> Outer Harbor 10", 'quote a name that has spaces: "Outer Harbor"'),
+        ("Outer Harbor -> City 10", 'quote a name that has spaces: "Outer Harbor"'),
+        ("City -> Outer 10", "did you mean 'Outer Harbor'?"),
+    ],
+)
+def test_a_part_of_a_stations_name_leads_to_the_whole(statement, remedy):
+    line = 'line L { speed 50 km/h; station City at 0 km; station "Outer Harbor" at 3 km }\n'
+    assert errors(f"{line}demand D {{ during 07:00..08:00; {statement} }}")[0].remedy == remedy
+
+
 def test_a_diagnostic_underlines_the_value_even_after_wide_letters():
     (fault,) = errors("line 西神 { stop_time 2 km; station A; station B }")
     assert str(fault).partition("test.rail")[2].splitlines() == [

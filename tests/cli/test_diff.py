@@ -74,7 +74,11 @@ def test_ignored_data_is_taken_as_it_is_now(git, write, run):
 
 @pytest.mark.parametrize(
     ("old", "words"),
-    [("HEAD~5:net.rail", "no revision 'HEAD~5'"), ("HEAD:nett.rail", "HEAD:nett.rail:1:1: error")],
+    [
+        ("HEAD~5:net.rail", "no revision 'HEAD~5'"),
+        ("HEAD:nett.rail", "HEAD:nett.rail:1:1: error"),
+        ("HEAD", "as in HEAD:net.rail"),
+    ],
 )
 def test_a_missing_revision_or_file_is_named(git, run, old, words):
     done = run("diff", old, "net.rail")
