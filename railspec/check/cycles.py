@@ -5,13 +5,13 @@ from __future__ import annotations
 import math
 
 from railspec.check.blocks import WrittenSettings, line_of
-from railspec.check.boarding import board
 from railspec.check.demand import WrittenFlow, read_flows, without_round_trips
 from railspec.check.scope import Scope, position_on
 from railspec.check.series import series_times, timed_name
 from railspec.check.vocabulary import CycleSettings
 from railspec.diagnostics import Diagnostic, Span, SpecError, error
 from railspec.ir import Cycle, Demand, Flow, Line
+from railspec.planning import board
 from railspec.syntax.tree import Block
 from railspec.units import number
 
@@ -37,15 +37,12 @@ def check_cycle(block: Block, scope: Scope) -> tuple[Cycle, ...]:
     else:
         _check_reach(flows, line, reach)
         timed, untimed = _by_timing(flows, arrives, block.span, scope)
-    boarded = board(line, times, own.every, arrives, timed, untimed)
-    _tell_of_those_left(timed, untimed, boarded, block, demand, scope)
-    return tuple(
+    series = [
         Cycle(
             name=timed_name(block.name.text, time) if len(times) > 1 else block.name.text,
             line=line,
             time=time,
             arrives=arrives,
-            flows=taken,
             returns=own.returns,
             cars=own.cars,
             reach=reach if own.cars else None,
@@ -54,8 +51,11 @@ def check_cycle(block: Block, scope: Scope) -> tuple[Cycle, ...]:
             demand=demand.name if demand else None,
             span=block.span,
         )
-        for time, taken in zip(times, boarded, strict=True)
-    )
+        for time in times
+    ]
+    boarded = board(series, timed, untimed)
+    _tell_of_those_left(timed, untimed, boarded, block, demand, scope)
+    return boarded
 
 
 def _by_timing(
@@ -145,13 +145,13 @@ def _check_reach(flows: list[WrittenFlow], line: Line, reach: int) -> None:
 def _tell_of_those_left(
     timed: list[Flow],
     untimed: list[Flow],
-    boarded: list[tuple[Flow, ...]],
+    boarded: tuple[Cycle, ...],
     block: Block,
     demand: Demand | None,
     scope: Scope,
 ) -> None:
     repeated = len(boarded) * math.fsum(flow.passengers for flow in untimed)
-    taken = math.fsum(flow.passengers for flows in boarded for flow in flows) - repeated
+    taken = math.fsum(flow.passengers for cycle in boarded for flow in cycle.flows) - repeated
     offered = math.fsum(flow.passengers for flow in timed)
     if not math.isclose(taken, offered, rel_tol=1e-9, abs_tol=1e-6):
         report = scope.diagnostics.note if demand and taken else scope.diagnostics.warn

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import accumulate, count, product
 
 from attrs import evolve, frozen
@@ -16,6 +16,7 @@ from attrs import evolve, frozen
 from railspec.ir import Cycle, Demand, Timetable, Train
 from railspec.planning import make_train, mirrored, return_train
 from railspec.plugin import Draft
+from railspec.units import number, plural
 
 # An `r` marks a return.
 _LETTERS = "abcdefghijklmnopqstuvwxyz"
@@ -126,6 +127,18 @@ def cycles_demand(cycles: Sequence[Cycle]) -> Demand | None:
     sources = list(dict.fromkeys(cycle.demand or cycle.series or cycle.name for cycle in carrying))
     name = ", ".join(sources) if len(sources) <= 3 else f"{sources[0]} to {sources[-1]}"
     return Demand(name, tuple(flow for cycle in carrying for flow in cycle.flows), span=carrying[0].span)
+
+
+def left_out(cycles: Sequence[Cycle], demands: Mapping[str, Demand]) -> Iterator[str]:
+    """A note for each demand with times of which the cycles take only a part, since no metric shows that."""
+    for name in dict.fromkeys(cycle.demand for cycle in cycles):
+        if name and demands[name].timed:
+            taken = math.fsum(flow.passengers for c in cycles if c.demand == name for flow in c.flows)
+            if number(taken) != number(everyone := demands[name].passengers):
+                yield (
+                    f"This plan is for {number(taken)} of the {plural(everyone, 'passenger')} of {name}. "
+                    "The others go another way, or travel before or after its cycles."
+                )
 
 
 def free_names(cycle: str, alone: bool, taken: set[str]) -> Iterator[str]:

@@ -18,10 +18,10 @@ from railspec.planning import path_trains
 from railspec.plugin import Declined, Draft, Fidelity, Hold, Model, Problem
 from railspec_plugins.kinds.costs import PASSENGER, PEAKS
 from railspec_plugins.kinds.cutbacks.lowering import Delays, Lowering, Menu
-from railspec_plugins.kinds.cutbacks.passengers import keep_to_their_cycles
+from railspec_plugins.kinds.cutbacks.passengers import counted_once, keep_to_their_cycles
 from railspec_plugins.kinds.cutbacks.splits import Splits, Zone
 from railspec_plugins.kinds.cutbacks.usage import Tariff, Usage
-from railspec_plugins.kinds.cycle_trains import CycleTrains, cycles_draft
+from railspec_plugins.kinds.cycle_trains import CycleTrains, cycles_draft, left_out
 
 if TYPE_CHECKING:
     from railspec_plugins.kinds.cutbacks import Settings
@@ -36,7 +36,7 @@ _ESTIMATED = (
 
 def formulate(problem: Problem[Settings]) -> Model | Declined:
     settings, blank = problem.settings, problem.blank
-    planned = settings.as_planned(*settings.cycles)
+    planned = counted_once(settings.as_planned(*settings.cycles), problem.spec.demands)
     cycles = [Splits(CycleTrains(cycle, blank), settings.trains, blank) for cycle in planned]
     _refuse_too_many(problem, cycles)
     estimated = any(map(problem.uses, PASSENGER)) and not keep_to_their_cycles(cycles)
@@ -52,7 +52,8 @@ def formulate(problem: Problem[Settings]) -> Model | Declined:
         for zone in dict.fromkeys(zone for choice in choices for zone in choice):
             usages[zone] = tariff.usage(zone, zone.maker.trains(zone.load, zone.rank))
         menus.append(Menu.of(splits, choices, usages, whole=hurried or splits.listed))
-    study = _Study(problem, menus, tariff, usages, notes=(_ESTIMATED,) if estimated else ())
+    notes = (*left_out(planned, problem.spec.demands), *[_ESTIMATED] * estimated)
+    study = _Study(problem, menus, tariff, usages, notes)
     fidelity = (
         Fidelity.ESTIMATE if estimated or hurried else Fidelity.BOUND if study.both_ways else Fidelity.EXACT
     )

@@ -1,14 +1,30 @@
-"""The journeys of passengers who keep to their own cycle, and whether they can be trusted to."""
+"""Each cycle's own passengers, their journeys, and whether they can be trusted to keep to it."""
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
-from railspec.ir import Train
+from railspec.ir import Cycle, Demand, Train
+from railspec.planning import board
 from railspec.units import MINUTE
 from railspec_plugins.kinds.cutbacks.splits import Splits, Zone
+
+
+def counted_once(cycles: Sequence[Cycle], demands: Mapping[str, Demand]) -> list[Cycle]:
+    """Series that are fed from one demand have each been given all who go their way, as if it ran alone."""
+    fed: defaultdict[tuple[str, bool], list[Cycle]] = defaultdict(list)
+    for cycle in cycles:
+        if cycle.demand and demands[cycle.demand].timed:
+            fed[cycle.demand, cycle.arrives].append(cycle)
+    shared = {
+        (cycle.series, cycle.time): cycle
+        for (demand, _), rivals in fed.items()
+        if len({cycle.series for cycle in rivals}) > 1
+        for cycle in board(rivals, demands[demand].flows)
+    }
+    return [shared.get((cycle.series, cycle.time), cycle) for cycle in cycles]
 
 
 def journey_minutes(zone: Zone, train: Train) -> float:

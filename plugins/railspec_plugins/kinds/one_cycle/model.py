@@ -13,7 +13,7 @@ from railspec.ir import Line, Train
 from railspec.plugin import Declined, Draft, Fidelity, Model, Problem
 from railspec.units import MINUTE, duration, number
 from railspec_plugins.kinds.costs import PASSENGER
-from railspec_plugins.kinds.cycle_trains import Load, cycles_demand, free_names
+from railspec_plugins.kinds.cycle_trains import Load, cycles_demand, free_names, left_out
 from railspec_plugins.kinds.one_cycle.corridor import Corridor, last_of
 from railspec_plugins.kinds.one_cycle.cycle_time import least_cycle_time
 from railspec_plugins.kinds.one_cycle.prices import Sharing, beyond_sums
@@ -84,7 +84,7 @@ def _lift(
     timetable = evolve(problem.blank, trains=tuple(trains), demand=cycles_demand(corridor.cycles))
     backwards = corridor.cycles[0].arrives
     cycle_time = least_cycle_time(timetable, [working.train for working in workings], backwards=backwards)
-    notes = []
+    notes = list(left_out(corridor.cycles, problem.spec.demands))
     if (every := corridor.cycles[0].every) and every < cycle_time:
         notes.append(f"These trains need {duration(cycle_time)} between cycles, not {duration(every)}.")
     if problem.goals and (best := unconfined()):
