@@ -114,13 +114,17 @@ class Walk(NamedTuple):
 
 @frozen
 class Publisher:
-    """Who runs a timetable and on which days, as far as a feed or a report says."""
+    """Who runs a timetable and on which days, as far as a feed or a report says.
+
+    `route_types` has the GTFS `route_type` of each of a feed's routes, by name.
+    """
 
     agency: str | None = None
     url: str | None = None
     timezone: str | None = None
     first_date: datetime.date | None = None
     last_date: datetime.date | None = None
+    route_types: Mapping[str, int] = field(factory=dict, eq=False, repr=False)
 
 
 @frozen(slots=False)

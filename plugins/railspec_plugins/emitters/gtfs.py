@@ -7,8 +7,10 @@ import datetime
 import io
 import re
 import zipfile
+from collections import defaultdict
 from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from itertools import count, pairwise
+from statistics import mode
 
 from attrs import asdict, evolve
 
@@ -112,7 +114,7 @@ def _tables(timetable: Timetable, rosters: Sequence[Sequence[str]], publisher: P
         ),
         "routes.txt": (
             "route_id,agency_id,route_short_name,route_long_name,route_type",
-            ((route, _AGENCY, "", route, _RAIL) for route in dict.fromkeys(map(_route, trains))),
+            ((route, _AGENCY, "", route, sort) for route, sort in _route_types(trains, publisher).items()),
         ),
         "stops.txt": (
             "stop_id,stop_name,stop_lat,stop_lon",
@@ -137,6 +139,19 @@ def _tables(timetable: Timetable, rosters: Sequence[Sequence[str]], publisher: P
 def _route(train: Train) -> str:
     """A train from a feed, which alone has aliases, keeps its route. Any other's is its line."""
     return (train.service if train.aliases else train.line) or train.service or "Railway"
+
+
+def _route_types(trains: Sequence[Train], publisher: Publisher) -> dict[str, int]:
+    """A feed's route keeps its type. Any other takes the usual one on its line, or else in the feed."""
+    known, on_line = publisher.route_types, defaultdict(list)
+    for train in trains:
+        if train.service in known:
+            on_line[train.line].append(known[train.service])
+    lines = {_route(train): train.line for train in trains}
+    return {
+        route: known[route] if route in known else mode(on_line[line] or known.values() or [_RAIL])
+        for route, line in lines.items()
+    }
 
 
 def _stop_times(train: Train) -> Iterator[Sequence[object]]:

@@ -134,3 +134,13 @@ def test_gtfs_validator_finds_no_error(exported, tmp_path):
         "--fail-on-error",
     ]
     assert subprocess.run(command, capture_output=True).returncode == 0
+
+
+def test_routes_keep_their_type_and_added_trains_take_that_of_their_line(tmp_path):
+    runs = {"t1": "A 06:00, B 06:10", "t2": "C 06:00, D 06:10", "t3": "D 09:00, C 09:10"}
+    routes = "route_id,route_short_name,route_type\nm,M,1\nt,T,900\n"
+    trips = "route_id,service_id,trip_id\nm,week,t1\nt,week,t2\nt,week,t3\n"
+    rest = "line Town { station C at 0 km; station D at 9 km run 9 min }\nplan More: extras { step 1 h }"
+    load_feed(tmp_path, tables(runs, routes=routes, trips=trips), rest=rest)
+    exported = rows(build(tmp_path / "day.rail") / "More.gtfs.zip", "routes.txt")
+    assert {row["route_id"]: row["route_type"] for row in exported} == {"M": "1", "T": "900", "Town": "900"}

@@ -15,7 +15,7 @@ from railspec_plugins.readers.gtfs.stations import read_stations, read_stops
 from railspec_plugins.readers.gtfs.stop_times import read_stop_times
 from railspec_plugins.readers.gtfs.trains import make_trains
 from railspec_plugins.readers.gtfs.transfers import read_transfers
-from railspec_plugins.readers.gtfs.trips import read_trips
+from railspec_plugins.readers.gtfs.trips import Route, read_trips
 
 __all__ = ["Gtfs", "Settings"]
 
@@ -33,18 +33,18 @@ class Gtfs(TimetableReader[Settings]):
             stations = read_stations(stops, {stop for trip in stop_times.values() for stop in trip.stops})
             trains = make_trains(feed, source, trips, stop_times, stations)
             places, walks = read_transfers(feed, source, stations)
-            agencies = {trip.route.agency for trip in trips.values()}
-            publisher = _read_publisher(feed, agencies, source.settings)
+            publisher = _read_publisher(feed, [trip.route for trip in trips.values()], source.settings)
         return Timetable(trains, places=places, walks=walks, publisher=publisher)
 
 
-def _read_publisher(feed: Feed, agencies: set[str], settings: Settings) -> Publisher:
+def _read_publisher(feed: Feed, routes: list[Route], settings: Settings) -> Publisher:
     """The first agency that runs any of the trains. The timetable is known to hold only on its own date."""
     rows = list(feed.rows("agency.txt", (), ("agency_id", "agency_name", "agency_url", "agency_timezone")))
+    agencies, types = {route.agency for route in routes}, {route.name: route.type for route in routes}
     running = [row for row in rows if row.text("agency_id") in agencies] or rows
     _, name, url, timezone = running[0].values if running else ("",) * 4
     url = f"https://{url}" if url and "://" not in url else url
-    return Publisher(tidy(name) or None, url or None, timezone or None, settings.date, settings.date)
+    return Publisher(tidy(name) or None, url or None, timezone or None, settings.date, settings.date, types)
 
 
 @contextmanager
