@@ -31,6 +31,7 @@ class _WrittenStation(NamedTuple):
 class _WrittenLine(NamedTuple):
     own: LineSettings
     stations: list[_WrittenStation]
+    states_transfer_time: bool
 
 
 class _Shared:
@@ -100,7 +101,7 @@ def _read_line(block: Block, scope: Scope) -> _WrittenLine:
             "bad-value", written.span_of("dwell"), message, "stop_time includes the dwell; lengthen it"
         )
     _check_order(block, stations)
-    return _WrittenLine(own, stations)
+    return _WrittenLine(own, stations, "transfer_time" in written.spans)
 
 
 def _read_station(statement: StationStatement, scope: Scope) -> _WrittenStation:
@@ -146,7 +147,7 @@ def _check_order(block: Block, stations: list[_WrittenStation]) -> None:
 
 def _make_line(block: Block, line: _WrittenLine, shared: _Shared, scope: Scope) -> Line:
     first = line.stations[0]
-    stations = [_make_station(first, first.own.at or 0, 0, False, line.own, shared)]
+    stations = [_make_station(first, first.own.at or 0, 0, False, line, shared)]
     for written in line.stations[1:]:
         before, section = stations[-1], frozenset((stations[-1].name, written.name))
         speed = line.own.speed or shared.speeds.get(section)
@@ -156,7 +157,7 @@ def _make_line(block: Block, line: _WrittenLine, shared: _Shared, scope: Scope) 
             run = round((km - before.km) / speed * HOUR)
         if run is None or run > limits.LATEST_HOUR * HOUR:
             raise _no_run_time(before, written, run)
-        stations.append(_make_station(written, km, run, section in shared.single, line.own, shared))
+        stations.append(_make_station(written, km, run, section in shared.single, line, shared))
     own = line.own
     return Line(block.name.text, tuple(stations), own.min_headway, own.passing_headway, own.dwell, block.span)
 
@@ -195,25 +196,25 @@ def _distance(
 
 
 def _make_station(
-    written: _WrittenStation, km: float, run: int, single: bool, line: LineSettings, shared: _Shared
+    written: _WrittenStation, km: float, run: int, single: bool, line: _WrittenLine, shared: _Shared
 ) -> Station:
     views = [written.own, *shared.stations[written.name]]
     turns = [view.turnback for view in views if view.turnback is not None]
+    transfer_time = _first(*(view.transfer_time for view in views))
     return Station(
         written.name,
         km,
         run,
-        stop_time=next((view.stop_time for view in views if view.stop_time is not None), line.stop_time),
-        turn_time=next((turn for turn in turns if turn is not True), line.turn_time),
-        transfer_time=next(
-            (v.transfer_time for v in views if v.transfer_time is not None), line.transfer_time
-        ),
+        stop_time=next((view.stop_time for view in views if view.stop_time is not None), line.own.stop_time),
+        turn_time=next((turn for turn in turns if turn is not True), line.own.turn_time),
+        transfer_time=line.own.transfer_time if transfer_time is None else transfer_time,
         turnback=bool(turns) or written.name in shared.ends,
         passing=any(view.passing for view in views),
         single=single,
         location=shared.location(written.name),
         aliases=tuple(dict.fromkeys(alias for view in views for alias in view.alias)),
         span=written.span,
+        states_transfer_time=transfer_time is not None or line.states_transfer_time,
     )
 
 

@@ -40,7 +40,7 @@ class Station:
     """A station as one line sees it. `run` and `single` describe the section from the station before.
 
     Every time is final: the station's own if it has one on any line, else this line's. A line's two
-    ends are turnbacks.
+    ends are turnbacks. A transfer time that the spec does not state gives way to a feed's.
     """
 
     name: str
@@ -55,6 +55,7 @@ class Station:
     location: Location | None = None
     aliases: tuple[str, ...] = ()
     span: Span = field(default=NOWHERE, eq=False, repr=False)
+    states_transfer_time: bool = field(default=True, eq=False, repr=False)
 
 
 @frozen(slots=False)

@@ -169,13 +169,14 @@ class Timetable:
         return max((seen.turn_time for seen in self.network.stations.get(station, ())), default=TURN_TIME)
 
     def transfer_time_at(self, station: str) -> int:
-        """The timetable's own transfer time, else the longest on the lines there, else the feed's."""
+        """The timetable's own transfer time, else the lines' longest if any states one, else the feed's."""
         if self.transfer_time is not None:
             return self.transfer_time
-        if on_lines := self.network.stations.get(station):
-            return max(seen.transfer_time for seen in on_lines)
+        on_lines = self.network.stations.get(station, ())
         in_feed = self.places.get(station, Place()).transfer_time
-        return TRANSFER_TIME if in_feed is None else in_feed
+        if in_feed is not None and not any(seen.states_transfer_time for seen in on_lines):
+            return in_feed
+        return max((seen.transfer_time for seen in on_lines), default=TRANSFER_TIME)
 
     def location_of(self, station: str) -> Location | None:
         declared = (seen.location for seen in self.network.stations.get(station, ()) if seen.location)

@@ -108,3 +108,14 @@ def test_of_two_namesakes_the_line_takes_the_one_that_its_trains_reach(
     )
     assert program.spec.timetables["Day"].timetable.stations == stations
     assert ("ambiguous-station" in [found.code for found in program.warnings]) == ambiguous
+
+
+@pytest.mark.parametrize(
+    ("of_line", "of_station", "seconds"),
+    [("", "", 300), ("transfer_time 2 min;", "", 120), ("", "transfer_time 1 min", 60)],
+)
+def test_a_feeds_change_time_holds_unless_the_spec_states_one(tmp_path, of_line, of_station, seconds):
+    stations = f"station A at 0 km; station B at 10 km {of_station}; station C at 20 km"
+    files = tables(transfers="from_stop_id,to_stop_id,transfer_type,min_transfer_time\nB,B,2,300\n")
+    day = read_feed(tmp_path, files, rest=f"line Main {{ speed 90 km/h; {of_line} {stations} }}")
+    assert (day.transfer_time_at("A"), day.transfer_time_at("B")) == (120, seconds)
