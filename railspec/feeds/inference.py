@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import accumulate
 
 from attrs import evolve
@@ -12,7 +12,7 @@ from railspec.feeds.folding import fold_paths
 from railspec.feeds.placing import place_trains
 from railspec.feeds.timing import find_stints, fit_runs, fit_stop_times
 from railspec.feeds.track import Ends, find_hops, sections_of, trace_hops, whole_path
-from railspec.feeds.ways import Pattern, Stations, pattern_of
+from railspec.feeds.ways import Pattern, Stations, pattern_of, reversals
 from railspec.ir import Line, Network, Place, Station, Timetable, Train
 
 
@@ -32,7 +32,8 @@ def with_inferred_lines(timetable: Timetable) -> Timetable:
     inferred = _infer(timetable, strays, declared)
     placed = {train.name: train for train in place_trains(strays, inferred)}
     trains = tuple(placed.get(train.name, train) for train in timetable.trains)
-    return evolve(timetable, trains=trains, network=Network({**declared.lines, **inferred.lines}))
+    lines = _with_turnbacks(inferred, placed.values())
+    return evolve(timetable, trains=trains, network=Network({**declared.lines, **lines}))
 
 
 def _infer(timetable: Timetable, trains: Sequence[Train], declared: Network) -> Network:
@@ -54,17 +55,20 @@ def _infer(timetable: Timetable, trains: Sequence[Train], declared: Network) -> 
     runs = fit_runs(stints, stop_times, {section: hops[section].seconds for section in stop_times})
     figures = {pair: (round(hops[pair].km, 2), run) for pair, run in runs.items()}
     figures |= {pair: (section.km, section.run) for pair, section in declared.sections.items()}
-    turnbacks = {station for path in paths for station in _turning_places(path)}
-    return Network(
-        {name: _line(timetable, name, lines[name], figures, stop_times, turnbacks) for name in lines}
-    )
+    return Network({name: _line(timetable, name, lines[name], figures, stop_times) for name in lines})
 
 
-def _turning_places(path: Stations) -> list[str]:
-    reversals = [
-        here for before, here, after in zip(path, path[1:], path[2:], strict=False) if before == after
-    ]
-    return [path[0], *reversals, path[-1]]
+def _with_turnbacks(network: Network, placed: Iterable[Train]) -> dict[str, Line]:
+    """The lines with a turnback wherever trains turn as placed, which in a mesh may not be as traced."""
+    paths = {stations for _, stations in map(pattern_of, placed)}
+    turns = {station for path in paths for station in (path[0], *reversals(path), path[-1])}
+
+    def marked(station: Station) -> Station:
+        return evolve(station, turnback=True) if station.name in turns else station
+
+    return {
+        name: evolve(line, stations=tuple(map(marked, line.stations))) for name, line in network.lines.items()
+    }
 
 
 def _line(
@@ -73,7 +77,6 @@ def _line(
     names: Stations,
     figures: Mapping[Ends, tuple[float, int]],
     stop_times: Mapping[Ends, int],
-    turnbacks: set[str],
 ) -> Line:
     sections = sections_of(names)
     lengths, runs = zip((0.0, 0), *(figures[section] for section in sections), strict=True)
@@ -85,7 +88,7 @@ def _line(
             stop_time=stop_times[sections[0]],
             turn_time=timetable.turn_time_at(station),
             transfer_time=timetable.transfer_time_at(station),
-            turnback=station in turnbacks or station in (names[0], names[-1]),
+            turnback=station in (names[0], names[-1]),
             location=timetable.location_of(station),
             aliases=timetable.places.get(station, Place()).aliases,
         )

@@ -10,7 +10,7 @@ from attrs import evolve
 
 from railspec.diagnostics import Diagnostics, Span, did_you_mean
 from railspec.feeds.matching import drop_shared_aliases, match_stations
-from railspec.feeds.ways import Pattern, Step, Way, follow, pattern_of, shortest_path, ways_on_line
+from railspec.feeds.ways import Pattern, Step, Way, follow, pattern_of, reversals, shortest_path, ways_on_line
 from railspec.ir import Call, Line, Network, Timetable, Train
 from railspec.units import listed, plural
 
@@ -67,9 +67,17 @@ class _Track:
             self._neighbours[near].append((far, section.run))
 
     def lines_for(self, train: Train) -> dict[str, list[Way]]:
-        """The train's ways on each line that holds it with the fewest stations passed."""
+        """The train's ways on each line that holds it with the fewest stations passed.
+
+        A line does not hold a train that would double back on it, where other track spares it that.
+        """
         fits = ((line.name, ways_on_line(train.calls, line)) for line in self._lines[train.origin])
         found = {name: ways for name, ways in fits if ways is not None}
+        for name, ways in list(found.items()):
+            if (turns := _count_reversals(train, ways)) and turns > _count_reversals(
+                train, self.ways(train.calls)
+            ):
+                del found[name]
         fewest = min((sum(map(len, ways)) for ways in found.values()), default=0)
         return {name: ways for name, ways in found.items() if sum(map(len, ways)) == fewest}
 
@@ -86,6 +94,10 @@ class _Track:
             sections = ((far, self._sections[near, far]) for near, far in pairwise(path))
             return tuple(Step(far, section.run, section.km) for far, section in sections)
         return None
+
+
+def _count_reversals(train: Train, ways: Sequence[Way | None]) -> int:
+    return len(reversals([train.origin, *(step.station for way in ways for step in way or ())]))
 
 
 def _warn_of_strays(timetable: Timetable, network: Network, span: Span, diagnostics: Diagnostics) -> None:

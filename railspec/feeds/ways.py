@@ -75,6 +75,11 @@ def follow(calls: Sequence[Call], ways: Iterable[Way | None]) -> tuple[Call, ...
     return tuple(followed)
 
 
+def reversals(path: Sequence[str]) -> list[str]:
+    """The stations at which a path turns back on itself."""
+    return [here for before, here, after in zip(path, path[1:], path[2:], strict=False) if before == after]
+
+
 def run_time(way: Way) -> int:
     return sum(step.run for step in way)
 

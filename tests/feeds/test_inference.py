@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from railspec.feeds import with_inferred_lines
+from railspec.feeds.ways import reversals
 from railspec.ir import Call, Line, Location, Network, Station, Timetable, Train
 from railspec.planning import make_train
 from tests.feeds.examples import PUBLISHED, read_feed, stops_of
@@ -120,3 +121,10 @@ def test_published_networks_have_their_known_shapes(tmp_path, published):
     assert ("Lake Merritt", "West Oakland") in network("bart-2016/gtfs.zip", "2016-03-31").sections
     lirr = with_inferred_lines(read_feed(tmp_path, published / PUBLISHED["lirr"][0], "date 2025-09-16"))
     assert all(train.line in lirr.network.lines for train in lirr.trains)
+
+
+@pytest.mark.parametrize("runs", [("PBCAB", "MPA"), ("QBM", "PQAPB"), ("BCPBM", "PQ", "BQM")])
+def test_wherever_a_placed_train_reverses_is_a_turnback(runs):
+    placed = with_inferred_lines(timetable_of(*runs))
+    turned = [name for train in placed.trains for name in reversals([call.station for call in train.calls])]
+    assert all(map(placed.network.is_turnback, turned))

@@ -119,3 +119,9 @@ def test_a_feeds_change_time_holds_unless_the_spec_states_one(tmp_path, of_line,
     files = tables(transfers="from_stop_id,to_stop_id,transfer_type,min_transfer_time\nB,B,2,300\n")
     day = read_feed(tmp_path, files, rest=f"line Main {{ speed 90 km/h; {of_line} {stations} }}")
     assert (day.transfer_time_at("A"), day.transfer_time_at("B")) == (120, seconds)
+
+
+def test_a_train_takes_a_chord_and_does_not_double_back_along_a_line_that_has_all_its_stops(tmp_path):
+    chord = "line Chord { station A at 0 km; station D at 8 km run 5 min }"
+    (train,) = read_feed(tmp_path, tables({"t": "A 06:00, D 06:06, C 06:11"}), rest=MAIN + chord).trains
+    assert (spelt(train), train.km) == ("A 06:00, D 06:06, C 06:11", 13)
