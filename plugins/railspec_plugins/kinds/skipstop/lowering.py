@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from operator import add
+from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
@@ -11,8 +13,9 @@ from attrs import evolve
 from railspec.forms import Ints, LinearBuilder, LinearForm
 from railspec.plugin import Problem
 from railspec_plugins.kinds.skipstop.bits import Schedule, transposed, unconnected
+from railspec_plugins.kinds.skipstop.prices import Prices
 from railspec_plugins.kinds.skipstop.settings import Settings
-from railspec_plugins.kinds.skipstop.views import Part, Terms, by_station, by_train
+from railspec_plugins.kinds.skipstop.views import Part, Terms, View, by_station, by_train
 
 
 class Lowered(NamedTuple):
@@ -27,16 +30,25 @@ class Task(NamedTuple):
     """Segments, and the numbers of trains that they may have.
 
     Each cost has a rate `per_train`. The goals come first, and the other costs have `bounds`, by name.
+    `prices` are what trains cost beyond all rates, if they differ in that.
     """
 
     parts: Sequence[Part]
     counts: Sequence[int]
     per_train: Sequence[float]
     bounds: Sequence[tuple[str, float]] = ()
+    prices: Prices = MappingProxyType({})
 
     @property
     def spaced(self) -> bool:
         return any(rates.spacing for part in self.parts for rates in part.rates)
+
+    def with_prices(self, prices: Prices) -> Task:
+        """A price that all patterns have is only a rate for each train, and ties no segments together."""
+        distinct = set(prices.values())
+        if len(distinct) == 1:
+            return self._replace(per_train=list(map(add, self.per_train, distinct.pop())))
+        return self._replace(parts=[part._replace(priced=bool(prices)) for part in self.parts], prices=prices)
 
     def form(self, builder: LinearBuilder, sums: Sequence[Terms]) -> LinearForm:
         """Finish a form, given the sum that each cost comes to."""
@@ -59,7 +71,7 @@ def all_at_once(problem: Problem[Settings], task: Task, start: Schedule = ()) ->
     running = dict(zip(task.counts, builder.choose_one("trains", map(str, task.counts)), strict=True))
     parts = task.parts
     if task.spaced:
-        if not task.bounds:
+        if not task.bounds and not task.prices:
             parts, start = zip(*(_head_start(problem, part) for part in parts), strict=True)
         views = [by_station(builder, part) for part in parts]
     else:
@@ -69,6 +81,10 @@ def all_at_once(problem: Problem[Settings], task: Task, start: Schedule = ()) ->
     for part, view in zip(parts, views, strict=True):
         for terms, rates in zip(sums, part.rates, strict=True):
             terms += view.cost(rates)
+    whole = _whole_trains(builder, task, views) if task.prices else []
+    for variable, patterns in whole:
+        for terms, price in zip(sums, task.prices[patterns], strict=True):
+            terms.append((variable, price))
     form = task.form(builder, sums)
     if start and all(start):
         hint = np.zeros(len(form.lower), np.int64)
@@ -78,7 +94,31 @@ def all_at_once(problem: Problem[Settings], task: Task, start: Schedule = ()) ->
     # Rows that connect pairs tell an integer solver little about spacing, but cut enumeration's tree short.
     paired = task.spaced and any(part.needs.direct or part.optional_pairs for part in parts)
     backends = ("enumeration",) if paired else ()
-    return Lowered(form, lambda values: tuple(view.patterns(values) for view in views), backends)
+
+    def schedule(values: Ints) -> Schedule:
+        trains = [patterns for variable, patterns in whole for _ in range(values[variable])]
+        return tuple(zip(*trains, strict=True)) or tuple(view.patterns(values) for view in views)
+
+    return Lowered(form, schedule, backends)
+
+
+def _whole_trains(
+    builder: LinearBuilder, task: Task, views: Sequence[View]
+) -> list[tuple[int, tuple[int, ...]]]:
+    """Variables that count the trains with a given pattern in every segment, each with those patterns."""
+    whole = []
+    for place, tallies in enumerate(zip(*(view.tallies for view in views), strict=True)):
+        most = 1 if task.spaced else max(task.counts)
+        counts = [
+            (builder.variable(f"whole_{place}_{'_'.join(map(str, patterns))}", 0, most), patterns)
+            for patterns in task.prices
+        ]
+        for segment, tally in enumerate(tallies):
+            for stations, terms in tally.items():
+                stopping = [(count, -1) for count, patterns in counts if not stations & ~patterns[segment]]
+                builder.row(f"joined_{place}_{segment}_{stations}", [*terms, *stopping], 0, 0)
+        whole += counts
+    return whole
 
 
 def _head_start(problem: Problem[Settings], part: Part) -> tuple[Part, tuple[int, ...]]:

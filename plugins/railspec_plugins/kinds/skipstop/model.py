@@ -13,7 +13,8 @@ from railspec_plugins.kinds.skipstop.bits import Schedule
 from railspec_plugins.kinds.skipstop.joining import arranged
 from railspec_plugins.kinds.skipstop.lowering import Lowered, Task, all_at_once, is_counted
 from railspec_plugins.kinds.skipstop.needs import needs_of, possible_counts
-from railspec_plugins.kinds.skipstop.segments import one_by_one, separate_aims
+from railspec_plugins.kinds.skipstop.prices import Prices, opaque_part, prices_of
+from railspec_plugins.kinds.skipstop.segments import count_by_count, one_by_one, separate_aims
 from railspec_plugins.kinds.skipstop.service import Service
 from railspec_plugins.kinds.skipstop.settings import Settings
 from railspec_plugins.kinds.skipstop.views import Part, Rates, weights_by_station, weights_by_train
@@ -22,7 +23,7 @@ from railspec_plugins.kinds.skipstop.views import Part, Rates, weights_by_statio
 def formulate(problem: Problem[Settings]) -> Iterator[Model | Declined]:
     service = Service(problem)
     service.timing.insist_on_time()
-    task = _beyond_rates(problem, service) or _within_limits(problem, _task(problem, service))
+    task, priced = _best_task(problem, service)
     if isinstance(task, str):
         yield Declined("linear", task)
         return
@@ -32,32 +33,52 @@ def formulate(problem: Problem[Settings]) -> Iterator[Model | Declined]:
         yield Model(lowered.form, lambda values: service.draft(lowered.schedule(values)))
         return
     lowered, proven = _lower(problem, task)
-    opaque = any(cost.beyond(PLAIN, ("kind",)) for cost in problem.costs)
     yield Model(
         lowered.form,
         lambda values: service.draft(_joined(problem, service, task, lowered.schedule(values))),
-        Fidelity.BOUND if proven and not opaque else Fidelity.ESTIMATE,
+        Fidelity.BOUND if proven and priced else Fidelity.ESTIMATE,
         backends=lowered.backends,
     )
 
 
+def _best_task(problem: Problem[Settings], service: Service) -> tuple[Task | str, bool]:
+    """The task or why there is none, and whether its trains are priced exactly and not by an estimate."""
+    if reason := _beyond_rates(problem, service):
+        return reason, False
+    prices = prices_of(problem.costs, service)
+    if prices is None:
+        name = next(term.name for cost in problem.costs for term in opaque_part(cost).terms)
+        task: Task | str = f"the objective {name!r} cannot be known from each pattern alone"
+    else:
+        task = _within_limits(problem, _task(problem, service, prices))
+    # Only ilp is better served by an estimate than by having whole timetables measured.
+    if isinstance(task, str) and problem.plan.backend == "ilp":
+        return _within_limits(problem, _task(problem, service, {})), False
+    return task, True
+
+
 def _lower(problem: Problem[Settings], task: Task) -> tuple[Lowered, bool]:
     """The form, and whether all that went into it is proven."""
-    worth_it = len(task.parts) > 1 or (task.spaced and len(task.counts) > 1)
-    aims = separate_aims(task) if worth_it else None
-    return (all_at_once(problem, task), True) if aims is None else one_by_one(problem, task, aims)
+    several_forms = task.spaced and len(task.counts) > 1
+    if (several_forms or len(task.parts) > 1) and (aims := separate_aims(task)) is not None:
+        return one_by_one(problem, task, aims)
+    return count_by_count(problem, task) if several_forms else (all_at_once(problem, task), True)
 
 
 def _joined(problem: Problem[Settings], service: Service, task: Task, schedule: Schedule) -> Schedule:
     segments = zip(service.segments, task.parts, strict=True)
     direct = [(small[i], small[j]) for (small, _, _), part in segments for i, j in part.needs.direct]
-    return arranged(problem, service, schedule, direct, keep_spacing=task.spaced)
+    joined = arranged(problem, service, schedule, direct, keep_spacing=task.spaced)
+    if not task.prices:
+        return joined
+    old, new = ([task.prices[train] for train in zip(*each, strict=True)] for each in (schedule, joined))
+    return joined if sorted(old) == sorted(new) else schedule
 
 
 def _well_connected(problem: Problem[Settings], service: Service) -> Schedule:
     """The schedule with the fewest unconnected pairs, for a search to start from; empty if none is found."""
     problem = evolve(problem, goals=(goal_of("unconnected_pairs"),), budget=problem.budget.share(0.2))
-    task = _task(problem, service)
+    task = _task(problem, service, {})
     if isinstance(_within_limits(problem, task), str):
         return ()
     lowered, _ = _lower(problem, task)
@@ -74,8 +95,8 @@ def _within_limits(problem: Problem[Settings], task: Task) -> Task | str:
         # Spacing is never below zero, so a form without it still bounds it. Joining then evens it out.
         parts = [part._replace(rates=tuple(r._replace(spacing=0) for r in part.rates)) for part in task.parts]
         task = task._replace(parts=parts)
-    if task.spaced and len(task.counts) > 1 and separate_aims(task) is None:
-        return "stop_spacing can be weighed against a requirement only for one number of trains"
+    if task.spaced and len(task.prices) * task.counts[-1] > limits.SKIPSTOP_PATTERNS:
+        return "there are too many patterns to price for each train"
     listed = not task.spaced and not is_counted(problem)
     if listed and max(map(weights_by_train, task.parts)) > limits.SKIPSTOP_WEIGHTS:
         return "there are too many patterns to list for each train"
@@ -86,12 +107,10 @@ def _beyond_rates(problem: Problem[Settings], service: Service) -> str | None:
     if reason := problem.beyond("unconnected_pairs", "stop_spacing", "trains_per_cycle"):
         return reason
     for term in (term for term in problem.terms if term.sort == "train"):
-        if term.weight < 0 and (service.measured or len(set(problem.settings.departs)) > 1):
+        if term.weight < 0 and service.may_run_more:
             return f"{term.name} depends on how often the cycle runs"
-        # Only ilp is better served by an estimate than by having whole timetables measured.
-        sized = term.name == "car_distance" and service.measured and problem.blank.stock
-        if (sized or term.name not in PLAIN) and problem.plan.backend != "ilp":
-            return f"the objective {term.name!r} may depend on the trains' times and loads"
+    if problem.uses("car_distance") and service.sized and problem.plan.backend != "ilp":
+        return "car_distance depends on the trains' loads"
     return None
 
 
@@ -109,7 +128,8 @@ def _insist_on_journeys(problem: Problem[Settings], service: Service) -> None:
                 )
 
 
-def _task(problem: Problem[Settings], service: Service) -> Task:
+def _task(problem: Problem[Settings], service: Service, prices: Prices) -> Task:
+    """The task in which opaque terms have these prices or, with none, are estimated from each stop alone."""
     settings = problem.settings
     connecting = [
         limit
@@ -123,17 +143,21 @@ def _task(problem: Problem[Settings], service: Service) -> Task:
     kept = [limit for limit in problem.limits if limit not in connecting]
     costs = [*problem.goals, *(limit.cost for limit in kept)]
 
-    def rates(cost: Cost, small: Sequence[int]) -> Rates:
-        stops = tuple(
-            round(service.timing.cost(cost, [at]) - service.timing.cost(cost, []), 12) for at in small
-        )
-        return Rates(cost.weight("unconnected_pairs"), cost.weight("stop_spacing"), stops)
+    rated = [Cost(tuple(t for t in cost.terms if t.name in PLAIN)) if prices else cost for cost in costs]
 
+    def of_train(cost: int, small: Sequence[int]) -> float:
+        return service.least_cycles * sum(map(rated[cost].of_train, service.timing.first_run(small)))
+
+    def rates(cost: int, small: Sequence[int]) -> Rates:
+        stops = tuple(round(of_train(cost, [at]) - of_train(cost, []), 12) for at in small)
+        return Rates(costs[cost].weight("unconnected_pairs"), costs[cost].weight("stop_spacing"), stops)
+
+    places = range(len(costs))
     parts = [
-        Part(
-            f"segment_{index}", asked.with_trains(counts), tuple(rates(cost, segment.small) for cost in costs)
-        )
+        Part(f"segment_{index}", asked.with_trains(counts), tuple(rates(at, segment.small) for at in places))
         for index, (segment, asked) in enumerate(zip(settings.segments, needs, strict=True))
     ]
-    per_train = [cost.weight("trains_per_cycle") + service.timing.cost(cost, []) for cost in costs]
-    return Task(parts, counts, per_train, [(limit.name, limit.upper) for limit in kept])
+    per_train = [costs[at].weight("trains_per_cycle") + of_train(at, []) for at in places]
+    task = Task(parts, counts, per_train, [(limit.name, limit.upper) for limit in kept])
+    columns = [problem.costs.index(cost) for cost in costs]
+    return task.with_prices({train: tuple(price[at] for at in columns) for train, price in prices.items()})

@@ -45,6 +45,21 @@ class Service:
         """Whether it has passengers with times, who decide the number of cycles and of cars."""
         return bool(self.demand and self.demand.timed and self.demand.flows)
 
+    @property
+    def sized(self) -> bool:
+        """Whether the trains' lengths depend on their loads."""
+        return self.measured and self._blank.stock is not None
+
+    @property
+    def least_cycles(self) -> int:
+        (first, last), every = self._settings.departs, self._settings.every
+        return (last - first) // every + 1 if every else 1
+
+    @property
+    def may_run_more(self) -> bool:
+        """Whether some schedules may run more than the least cycles."""
+        return self.measured or (len(set(self._settings.departs)) > 1 and not self._settings.every)
+
     def columns(self, schedule: Schedule) -> dict[int, int]:
         """The trains that stop at each small station, by its position."""
         return {

@@ -10,7 +10,7 @@ from attrs import evolve
 
 from railspec.ir import Line, Network, Timetable, Train
 from railspec.planning import Occupancy, make_train, return_train
-from railspec.plugin import Cost, NoSolution
+from railspec.plugin import NoSolution
 from railspec.units import MINUTE, duration, plural
 from railspec_plugins.kinds.skipstop.bits import Schedule
 from railspec_plugins.kinds.skipstop.settings import Settings
@@ -60,10 +60,9 @@ class Timing:
             return 0
         return max(0, sum(self._least_gaps(self._stops(schedule))) - self._settings.every)
 
-    def cost(self, cost: Cost, small: Iterable[int]) -> float:
-        """What the train objectives make of a first train with these small stations, and its return."""
-        train = self._train("P1", small, self._settings.departs.first)
-        return sum(map(cost.of_train, self.with_return(train)))
+    def first_run(self, small: Iterable[int]) -> list[Train]:
+        """A first train with these small stations, and its return."""
+        return self.with_return(self._train("P1", small, self._settings.departs.first))
 
     def with_return(self, train: Train) -> list[Train]:
         settings, start, end = self._settings, self._majors[0], self._majors[-1]

@@ -36,6 +36,7 @@ class View(NamedTuple):
     """The sums of a segment, and the way from a solution to its patterns.
 
     `ones` is the way back, to the variables that are 1. By train, it serves only a form with no costs.
+    `tallies` has, for all trains together or for each in turn, how many stop at all of each set of stations.
     """
 
     unconnected: Terms
@@ -43,6 +44,7 @@ class View(NamedTuple):
     stops: list[Terms]
     patterns: Callable[[Ints], tuple[int, ...]]
     ones: Callable[[Sequence[int]], list[int]]
+    tallies: list[dict[int, Terms]]
 
     def cost(self, rates: Rates) -> Terms:
         weighed = [
@@ -54,15 +56,21 @@ class View(NamedTuple):
 
 
 class Part(NamedTuple):
-    """A segment with its rates in each cost. `name` sets its variables apart from those of others."""
+    """A segment with its rates in each cost. `name` sets its variables apart from those of others.
+
+    If it is `priced`, the costs also depend on its patterns in ways that the rates do not tell.
+    """
 
     name: str
     needs: Needs
     rates: tuple[Rates, ...]
+    priced: bool = False
 
     @property
     def alike(self) -> bool:
-        return self.needs.alike and all(len(set(rates.stops)) == 1 for rates in self.rates)
+        return (
+            self.needs.alike and not self.priced and all(len(set(rates.stops)) == 1 for rates in self.rates)
+        )
 
     @property
     def wants_fewer(self) -> bool:
@@ -97,7 +105,10 @@ def by_train(
     apart = _count_apart(builder, part, trains)
     if counted and part.wants_fewer and needs.stops > 1:
         _round_up_stops(builder, part, stops, apart)
-    return View([(variable, 1) for variable in apart.values()], [], stops, trains.patterns, trains.ones)
+    tally = {pattern: [(use, 1.0) for use in uses] for pattern, uses in trains.uses.items()}
+    return View(
+        [(variable, 1) for variable in apart.values()], [], stops, trains.patterns, trains.ones, [tally]
+    )
 
 
 class _Trains:
@@ -242,4 +253,13 @@ def by_station(builder: LinearBuilder, part: Part) -> View:
         ],
         chosen,
         ones,
+        [
+            {
+                1 << station: [
+                    (variable, 1) for column, variable in of_station.items() if column >> train & 1
+                ]
+                for station, of_station in enumerate(choices)
+            }
+            for train in range(trains)
+        ],
     )
