@@ -246,3 +246,10 @@ def test_published_feeds_have_their_trains_and_fleet(tmp_path, published, name):
     path, date, trains, fleet = PUBLISHED[name]
     day = read_feed(tmp_path, published / path, f"date {date}; turn_time 10 min")
     assert (len(day.trains), len(link_trains(day).rosters)) == (trains, fleet)
+
+
+@pytest.mark.parametrize(("parents", "stations"), [("PPQ", ("A1", "B")), ("000", ("A1", "B", "A2"))])
+def test_a_missing_parent_joins_its_stops_unless_they_are_scattered(tmp_path, parents, stations):
+    stops = STOPS + "A1,A1,48,2,0,{},\nA2,A2,48,2,0,{},\nB,B,48.1,2,0,{},\n".format(*parents)
+    day = read_feed(tmp_path, tables({"t": "A1 06:00, B 06:10", "u": "B 07:00, A2 07:10"}, stops=stops))
+    assert day.stations == stations

@@ -166,3 +166,7 @@ def test_other_days_stop_times_are_not_kept(tmp_path):
         assert tracemalloc.get_traced_memory()[1] < len(others) / 2
     finally:
         tracemalloc.stop()
+
+
+def test_a_zip_of_zipped_feeds_names_them(tmp_path):
+    assert "holds bus.zip and rail.zip" in refusal(tmp_path, {"bus.zip": "", "rail.zip": ""}).message

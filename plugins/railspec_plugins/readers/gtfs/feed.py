@@ -14,7 +14,7 @@ from attrs import frozen
 from railspec import limits
 from railspec.diagnostics import Span, SpecError, error
 from railspec.plugin import Source
-from railspec.units import number
+from railspec.units import listed, number
 from railspec_plugins.readers.gtfs.settings import Settings
 from railspec_plugins.readers.gtfs.table import Batch, Row, read_batches
 
@@ -23,6 +23,7 @@ _OPTIONAL = ("agency.txt", "calendar.txt", "calendar_dates.txt", "frequencies.tx
 _UNREADABLE = (OSError, EOFError, NotImplementedError, UnicodeError, zipfile.BadZipFile, zlib.error)
 _ENCRYPTED = 0x1
 _SMALL = 2**24
+_NAMES_TO_LIST = 5
 
 _File = TypeVar("_File", Path, zipfile.ZipInfo)
 
@@ -104,6 +105,9 @@ def _choose(source: Source[Settings], files: Mapping[str, _File]) -> dict[str, _
     missing = [name for name in _REQUIRED if name not in tables]
     if "calendar.txt" not in tables and "calendar_dates.txt" not in tables:
         missing.append("calendar.txt or calendar_dates.txt")
+    if not tables and (packed := sorted(name for name in files if name.lower().endswith(".zip"))):
+        message = f"'{source.path.name}' has no tables, but holds {listed(packed, _NAMES_TO_LIST)}"
+        raise error("bad-feed", source.span, message, "name one of those, unpacked from it if need be")
     if missing:
         message = f"the feed '{source.path.name}' has no {', '.join(missing)}"
         raise error("bad-feed", source.span, message, "name a GTFS feed that has all its required files")

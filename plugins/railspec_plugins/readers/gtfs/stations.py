@@ -56,6 +56,8 @@ def _group(stops: Mapping[str, Row], used: Set[str]) -> Iterator[list[Row]]:
     for key, stop in stops.items():
         if key in used or stop.text("location_type") not in _ENTRANCES_AND_NODES:
             families[_ancestor(stops, key)].append(stop)
+    for key in [key for key in families if key not in stops and _is_scattered(families[key])]:
+        families.update((stop.text("stop_id"), [stop]) for stop in families.pop(key))
     namesakes: defaultdict[str, list[list[Row]]] = defaultdict(list)
     for key, family in families.items():
         family.sort(key=lambda stop: stop.text("stop_id") != key)
@@ -63,6 +65,11 @@ def _group(stops: Mapping[str, Row], used: Set[str]) -> Iterator[list[Row]]:
     for alike in namesakes.values():
         if any(_is_used(family, used) for family in alike):
             yield from (group for group in _join(alike) if _is_used(group, used))
+
+
+def _is_scattered(stops: list[Row]) -> bool:
+    """Whether stops that name one missing parent are too far apart for it to be more than a 0 or a NULL."""
+    return len(list(_clusters(list(filter(_location, stops))))) > 1
 
 
 def _join(namesakes: list[list[Row]]) -> Iterator[list[Row]]:
