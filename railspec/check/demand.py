@@ -133,6 +133,11 @@ def _read(
         for flow in flows:
             _check_read_flow(flow, str(block.plugin), source.span, scope)
     any_timed = any(flow.end for flow in flows)
+    if timed and any_timed:
+        message = "these flows have their own times, so the block's during or shares are not used"
+        scope.diagnostics.warn(
+            "unused-setting", source.span, message, "remove them, or select rows with where"
+        )
     return [WrittenFlow(flow, source.span, any_timed) for flow in flows]
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import takewhile
+from itertools import permutations, takewhile
 
 from attrs import frozen
 
@@ -41,10 +41,12 @@ class Matrix(DemandReader[Settings]):
         top = _find_top(sheet, stations)
         rows = select_rows(sheet, top, source)
         side, columns = _find_columns(sheet, top, rows, stations, source)
+        role = _row_role(sheet, top, rows, side, source)
         rows = [
-            row
+            _with_plain_diagonal(row, top, side, columns, stations)
             for row in rows
             if not stations.is_total(row.text(side)) and any(row.cell(column) != "" for column in columns)
+            if not _repeats_top(row, top, side, columns, stations)
         ]
         _check_distinct(sheet, [(top, column) for column in columns])
         _check_distinct(sheet, [(row, side) for row in rows])
@@ -55,7 +57,7 @@ class Matrix(DemandReader[Settings]):
         if rows and not rows[-1].text(side) and _last_is_sum(zip(*counts, strict=True)):
             rows.pop()
 
-        transposed = _row_role(sheet, top, side, source) == "destination"
+        transposed = role == "destination"
         unknown = Unknown(sheet, source, "station")
         for row, of_row in zip(rows, counts, strict=False):
             for column, passengers in zip(columns, of_row, strict=False):
@@ -119,6 +121,26 @@ def _find_columns(
     return side, columns
 
 
+def _repeats_top(row: Row, top: Row, side: int, columns: Sequence[int], stations: Stations) -> bool:
+    """Whether a row is a second heading, such as names under codes."""
+    if stations.find(row.text(side)):
+        return False
+    named = {column: station for column in columns if (station := stations.find(row.text(column)))}
+    alike = all(stations.find(top.text(column)) == station for column, station in named.items())
+    return alike and 2 * len(named) > len(columns)
+
+
+def _with_plain_diagonal(row: Row, top: Row, side: int, columns: Sequence[int], stations: Stations) -> Row:
+    """The row without any mark, such as an x, from its station to itself."""
+    own = stations.find(row.text(side))
+    marked = [
+        column
+        for column in columns
+        if own and stations.find(top.text(column)) == own and not readings_of(row.text(column))
+    ]
+    return row._replace(cells=["" if column in marked else cell for column, cell in enumerate(row.cells)])
+
+
 def _check_distinct(sheet: Sheet, labels: Iterable[tuple[Row, int]]) -> None:
     seen = set()
     for row, column in labels:
@@ -136,19 +158,27 @@ def _last_is_sum(lines: Iterable[Sequence[float]]) -> bool:
     return all(abs(line[-1] - math.fsum(line[:-1])) <= len(line) / 2 for line in lines)
 
 
-def _row_role(sheet: Sheet, top: Row, side: int, source: Source[Settings]) -> str:
-    """Whether rows are origins or destinations. A corner such as `To \\ From` names the rows first."""
+def _row_role(sheet: Sheet, top: Row, rows: Sequence[Row], side: int, source: Source[Settings]) -> str:
+    """Whether rows are origins or destinations, by the label that is nearest to the head of them."""
     given = source.settings.rows
-    for row in reversed([row for row in sheet.rows[:TITLE_ROWS] if row.number <= top.number]):
-        word = squeezed(re.split(r"[/\\|]", row.text(side))[0]).removesuffix("s")
-        for role in ("origin", "destination"):
-            if not re.fullmatch(USUAL_HEADINGS[role], word):
-                continue
-            if given and given != role:
-                message = f"the rows are read as {given}s, but the matrix heads them {row.text(side)!r}"
-                source.diagnostics.warn("matrix-rows", source.span_of("rows"), message, f"write rows {role}")
-            elif not given and role == "destination":
-                message = f"read the rows as destinations, since the matrix heads them {row.text(side)!r}"
-                source.diagnostics.note("matrix-rows", source.span, message, "say so with rows destination")
-            return given or role
+    above = [row for row in sheet.rows[:TITLE_ROWS] if row.number <= top.number]
+    for row in reversed([*above, *(row for row in rows[:1] if row.filled == [side])]):
+        if not (role := _role_by_label(row.text(side))):
+            continue
+        if given and given != role:
+            message = f"the rows are read as {given}s, but the matrix heads them {row.text(side)!r}"
+            source.diagnostics.warn("matrix-rows", source.span_of("rows"), message, f"write rows {role}")
+        elif not given and role == "destination":
+            message = f"read the rows as destinations, since the matrix heads them {row.text(side)!r}"
+            source.diagnostics.note("matrix-rows", source.span, message, "say so with rows destination")
+        return given or role
     return given or "origin"
+
+
+def _role_by_label(text: str) -> str | None:
+    """A corner such as `To \\ From` names the rows first, unless an arrow points that word across."""
+    label = re.split(r"[/\\|]", text)[0].rstrip()
+    for role, other in permutations(("origin", "destination")):
+        if re.fullmatch(USUAL_HEADINGS[role], squeezed(label).removesuffix("s")):
+            return other if label.endswith(("→", ">")) else role
+    return None

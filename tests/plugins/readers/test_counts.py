@@ -80,3 +80,11 @@ def test_a_timetable_needs_a_column_of_trains(tmp_path):
 def test_rounding_leaves_nobody_aboard_an_emptied_train(tmp_path):
     text = "stop,on,off\nW,0.1,0\nX,0.2,0\nY,0,0.3\nZ,0,0\n"
     assert [flow[0] for flow in flows(tmp_path, "counts", text, "line Long", LONG)] == ["WY", "XY"]
+
+
+def test_counts_on_a_timetable_have_their_own_times(tmp_path):
+    text = HEAD + "Local,A,9,0\nLocal,C,0,9\n"
+    assert "unused-setting" in warnings(
+        tmp_path, "counts", text, "timetable Today; during 09:00..10:00", TIMETABLE
+    )
+    assert errors(tmp_path, "counts", text, "timetable Today; arriving", TIMETABLE)[0].code == "misplaced"

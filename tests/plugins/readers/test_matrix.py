@@ -13,6 +13,11 @@ LAID_OUT_OTHERWISE = {
     "unnamed totals": ",A,B,C,\nA,0,1,2,3\nB,3,0,0,3\nC,4,0,0,4\n,7,1,2,10\n",
     "two columns of names": "no.,station,name,A,B,C\n1,A,One,0,1,2\n2,B,Two,3,0,0\n3,C,Three,4,0,0\n",
     "an unknown station with nobody": ",X,A,B,C\nA,0,0,1,2\nB,0,3,0,0\nC,0,4,0,0\nX,0,0,0,0\n",
+    "a mark on the diagonal": ",A,B,C\nA,x,1,2\nB,3,X,0\nC,4,0,n/a\n",
+    "codes under names": ",A,B,C\n,12,19,3\nA,0,1,2\nB,3,0,0\nC,4,0,0\n",
+    "a label for each side": CLEAN.replace(",A,B,C\n", "destination,A,B,C\norigin,,,\n"),
+    "an arrow across": "Destination →" + CLEAN,
+    "two arrows": "To → / From ↓" + CLEAN,
     "numeric codes": xlsx(S=[["Title"], ["", "", 12, 19, "C"], ["", 12, 0, 1, 2], ["", 19, 3], ["", "C", 4]]),
 }
 
@@ -36,6 +41,7 @@ def test_a_single_column(tmp_path):
 def test_rows_may_be_destinations(tmp_path):
     assert flows(tmp_path, "matrix", ",A\nC,5\n", "rows destination") == [("AC", 5, 0, 0)]
     assert flows(tmp_path, "matrix", "To \\ From,A\nC,5\n") == [("AC", 5, 0, 0)]
+    assert flows(tmp_path, "matrix", "From ->,A\nC,5\n") == [("AC", 5, 0, 0)]
     assert flows(tmp_path, "matrix", "Exit stations,Entry stations->\n,A\nC,5\n") == [("AC", 5, 0, 0)]
     assert (
         warnings(tmp_path, "matrix", "To \\ From,A\nC,5\n", "rows origin")["matrix-rows"].severity

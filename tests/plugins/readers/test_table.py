@@ -24,6 +24,12 @@ SAVED_OTHERWISE = {
     "total and note": CLEAN + "Total,,,1202.5\nSource: invented\n",
     "hours as times": CLEAN.replace(",7,", ",7:00 AM,").replace(",8,", ",08:00-08:59,"),
     "a code as a number": CLEAN.replace("A,B", "12.0,B"),
+    "totals of the hours": CLEAN + "A,Bø Øst,Total,1200\n",
+    "periods headed time": CLEAN.replace("hour", "time")
+    .replace(",7,", ",7-8,")
+    .replace(",8,", ",0800-0900,"),
+    "first and last hours": "o,d,start_hour,end_hour,pax\nA,B,7,8,1200\nC,A,8,9,2.5\n",
+    "ids beside names": "from_id,from_name,to_id,to_name,hour,pax\n12,A,19,B,7,1200\n99,C,12,A,8,2.5\n",
     "xlsx": xlsx(Empty=[], Trips=[["A title"], [], *ROWS]),
     "ods": ods([ROWS[0], ["A", 19, "PT07H00M00S", 1200], ROWS[2]]),
 }
@@ -61,6 +67,7 @@ def test_columns_may_be_named(tmp_path):
         ("7 am to 8 p.m.", (7, 20)),
         ("12 AM", (0, 1)),
         ("25", (25, 26)),
+        ("06:00-00:00", (6, 24)),
     ],
 )
 def test_ways_to_write_an_hour(tmp_path, hour, period):
@@ -77,6 +84,24 @@ def test_where_selects_rows(tmp_path):
     assert "several-dates" in warnings(tmp_path, "table", text)
     assert flows(tmp_path, "table", text, "where date 2019-02-06") == [("AC", 2, 0, 0)]
     assert [found[1] for found in flows(tmp_path, "table", text, 'where day 2; where DAY "3"')] == [2, 4]
+
+
+@pytest.mark.parametrize(
+    ("text", "code"),
+    [
+        ("Day type,from,to,trips\nWeekday,A,C,1\nSunday,A,C,2\n", "several-dates"),
+        ("from,to,hour,trips\nA,C,2019-02-05 07:00,1\nA,C,2019-02-06 07:00,2\n", "several-dates"),
+        ("from,to,band,trips\nA,C,07:00-07:30,1\nA,C,17:00-17:30,2\n", "unread-times"),
+    ],
+)
+def test_days_and_times_are_not_merged_in_silence(tmp_path, text, code):
+    assert code in warnings(tmp_path, "table", text)
+
+
+def test_codes_match_without_the_zeros_that_a_spreadsheet_drops(tmp_path):
+    line = 'line Z { speed 9 km/h; station P at 0 km alias "07", "08"; station Q at 1 km alias "008", "012" }'
+    assert flows(tmp_path, "table", HEAD + "7,12,7,1\n", "", line) == [("PA", 1, 7, 8)]
+    assert errors(tmp_path, "table", HEAD + "8,12,7,1\n", "", line)[0].code == "unknown-station"
 
 
 def test_sheet_selects_a_sheet(tmp_path):
@@ -119,6 +144,7 @@ def test_unknown_stations(tmp_path):
         (HEAD + ",C,7,1\n", "", "unknown-station", "no station"),
         ("origin,destination,n\nA,C,1\n", "", "missing-column", "passengers"),
         ("from,to,trips,riders\nA,C,1,2\n", "", "ambiguous-column", "'riders'"),
+        ("from id,from name,to,trips\n12,B,C,1\n", "", "ambiguous-column", "'from name'"),
         ("from,to,trips,end\nA,C,1,2\n", "", "missing-column", "no start"),
         (CLEAN, "hour hours", "missing-column", "did you mean 'hour'"),
         (CLEAN, 'where hour "9"', "no-rows", "'9'"),

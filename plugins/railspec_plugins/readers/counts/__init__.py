@@ -18,7 +18,7 @@ from railspec_plugins.readers.spreadsheet.columns import Columns, data_rows, fin
 from railspec_plugins.readers.spreadsheet.files import open_sheet
 from railspec_plugins.readers.spreadsheet.numbers import Numbers
 from railspec_plugins.readers.spreadsheet.settings import FileSettings
-from railspec_plugins.readers.spreadsheet.sheet import Sheet, fold, read_each
+from railspec_plugins.readers.spreadsheet.sheet import Sheet, fold, read_each, with_bare_numbers
 from railspec_plugins.readers.spreadsheet.stations import Stations, Unknown
 
 
@@ -39,12 +39,19 @@ class Counts(DemandReader[Settings]):
     settings = Settings
 
     def read(self, source: Source[Settings]) -> Iterator[Flow]:
-        sheet = open_sheet(source)
+        sheet, stations = open_sheet(source), Stations.of(source)
         needed = ("station", "boardings", "alightings", *["train"] * bool(source.settings.timetable))
-        optional = [role for role in ("train", "direction", "date") if role not in needed]
-        columns = find_columns(sheet, source, needed, optional)
+        optional = [role for role in ("train", "direction") if role not in needed]
+        columns = find_columns(sheet, source, needed, optional, stations)
         basis = _basis(source, "train" in columns.found)
-        counts = _read_counts(sheet, columns, source)
+        if isinstance(basis, Timetable) and "arriving" in source.spans:
+            message = (
+                "counts on a timetable tell when passengers reached their origins, so cannot be arriving"
+            )
+            raise error(
+                "misplaced", source.span_of("arriving"), message, "remove it, or name a line and a during"
+            )
+        counts = _read_counts(sheet, columns, stations, source)
         rides = Rides(sheet, source, columns.found["station"])
         if isinstance(basis, Line):
             flows = _on_line(basis, counts, columns, rides)
@@ -77,9 +84,9 @@ def _basis(source: Source[Settings], by_train: bool) -> Timetable | Line:
     return next(iter(choices.values()))
 
 
-def _read_counts(sheet: Sheet, columns: Columns, source: Source[Settings]) -> list[Count]:
+def _read_counts(sheet: Sheet, columns: Columns, stations: Stations, source: Source[Settings]) -> list[Count]:
     """The rows whose stations are known."""
-    stations, unknown = Stations.of(source), Unknown(sheet, source, "station")
+    unknown = Unknown(sheet, source, "station")
     station, on, off = (columns.found[role] for role in ("station", "boardings", "alightings"))
     labels = [column for role, column in columns.found.items() if role in ("station", "train")]
     rows = [row for row in data_rows(sheet, columns, source) if not stations.marks_total(row, labels)]
@@ -145,4 +152,4 @@ def _trains_by_name(timetable: Timetable) -> dict[str, list[Train]]:
         by_name[fold(train.name)].append(train)
         for alias in dict.fromkeys(map(fold, train.aliases)):
             by_alias[alias].append(train)
-    return by_alias | by_name
+    return with_bare_numbers(by_alias | by_name)

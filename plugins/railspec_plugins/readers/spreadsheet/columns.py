@@ -12,9 +12,12 @@ from railspec.plugin import Source
 from railspec_plugins.readers.spreadsheet.numbers import readings_of
 from railspec_plugins.readers.spreadsheet.settings import S
 from railspec_plugins.readers.spreadsheet.sheet import TITLE_ROWS, Row, Sheet, as_text, fold, together
+from railspec_plugins.readers.spreadsheet.stations import Stations
+from railspec_plugins.readers.spreadsheet.times import date_in
 
 _ORIGIN, _DESTINATION = "origin|orig|from|entry|o", "destination|dest|to|exit|d"
 _STATION = "(station|stop)?(name|code|id)?"
+_OF_STATIONS = ("origin", "destination", "station")
 _COUNT = "(avg|average|total|numberof|num)?"
 USUAL_HEADINGS = {
     "origin": f"({_ORIGIN}){_STATION}|(start|boarding)(station|stop)(name|code|id)?",
@@ -22,14 +25,14 @@ USUAL_HEADINGS = {
     "passengers": f"{_COUNT}(passengers?|pax|trips?|riders|ridership|journeys)(count)?"
     "|count|num|number|flow|demand|volume",
     "hour": "hour|hr|hourofday",
-    "start": "(start|begin)(time)?|fromtime|timefrom|periodstart|time",
-    "end": "end(time)?|until|totime|timeto|periodend",
+    "start": "(start|begin)(time|hour)?|fromtime|timefrom|periodstart|time",
+    "end": "end(time|hour)?|until|totime|timeto|periodend",
     "station": "(station|stop)(name|code|id)?",
     "boardings": f"{_COUNT}(passengers?)?(boardings?|boards?|boarders|ons?|entries)",
     "alightings": f"{_COUNT}(passengers?)?(alightings?|alights?|alighters|offs?|exits)",
     "train": "(train|trip)(name|code|id|no|number|shortname)?",
     "direction": "dir|direction(id)?",
-    "date": "(service|trip)?date",
+    "date": "(service|trip)?date|day(ofweek|type)?(name|id)?|month|year",
 }
 """Patterns for the headings of each column, once these are folded and down to their letters and digits."""
 
@@ -41,7 +44,9 @@ class Columns(NamedTuple):
     found: Mapping[str, int]
 
 
-def find_columns(sheet: Sheet, source: Source[S], needed: Sequence[str], optional: Sequence[str]) -> Columns:
+def find_columns(
+    sheet: Sheet, source: Source[S], needed: Sequence[str], optional: Sequence[str], stations: Stations
+) -> Columns:
     """The first row that heads all the `needed` columns, and the optional ones that the block names."""
     named = {role: name for role in (*needed, *optional) if (name := getattr(source.settings, role, None))}
     wanted = [*needed, *(role for role in optional if role in named)]
@@ -56,10 +61,13 @@ def find_columns(sheet: Sheet, source: Source[S], needed: Sequence[str], optiona
         raise together(_no_column(sheet, headings, role, named.get(role), source) for role in missing)
     found: dict[str, int] = {}
     for role in (*needed, *optional):
-        match _candidates(headings, role, named):
+        candidates = _candidates(headings, role, named)
+        if role in _OF_STATIONS and len(candidates) > 1:
+            candidates = _best_known(sheet, headings, candidates, stations)
+        match candidates:
             case [column]:
                 found[role] = column
-            case [first, second, *_] if role != "date":
+            case [first, second, *_]:
                 message = (
                     f"both {headings.text(first)!r} and {headings.text(second)!r} could be the {role} column"
                 )
@@ -107,8 +115,7 @@ def data_rows(sheet: Sheet, columns: Columns, source: Source[S]) -> list[Row]:
         )
     if sheet.separator:
         _check_widths(sheet, columns, rows)
-    if "date" in columns.found:
-        _warn_of_dates(sheet, columns, rows, source)
+    _warn_of_dates(sheet, columns, rows, source)
     return rows
 
 
@@ -127,6 +134,15 @@ def _candidates(row: Row, role: str, named: Mapping[str, str]) -> list[int]:
     }
     usual = [column for column, heading in free.items() if re.fullmatch(USUAL_HEADINGS[role], heading)]
     return [column for column in usual if free[column] == role] or usual
+
+
+def _best_known(sheet: Sheet, headings: Row, columns: list[int], stations: Stations) -> list[int]:
+    """Of columns such as an id and a name, the one that has most stations; all if they ever disagree."""
+    texts = {tuple(map(row.text, columns)) for row in sheet.rows if row.number > headings.number}
+    found = [list(map(stations.find, row)) for row in texts]
+    if any(len(set(row) - {None}) > 1 for row in found):
+        return columns
+    return [max(columns, key=lambda column: sum(bool(row[columns.index(column)]) for row in found))]
 
 
 def _headed(row: Row, name: str) -> list[int]:
@@ -159,10 +175,17 @@ def _check_widths(sheet: Sheet, columns: Columns, rows: Sequence[Row]) -> None:
 
 
 def _warn_of_dates(sheet: Sheet, columns: Columns, rows: Sequence[Row], source: Source[S]) -> None:
-    column = columns.found["date"]
-    heading = columns.headings.text(column)
-    dates = [date for date in dict.fromkeys(row.text(column) for row in rows) if date]
-    if len(dates) > 1 and column not in where_columns(sheet, columns.headings, source):
-        message = f"the rows are from {len(dates)} dates, which are added together"
-        remedy = f'choose one with where "{heading}" "{dates[0]}", or average them with scale'
-        source.diagnostics.add(sheet.warning("several-dates", [(columns.headings, column)], message, remedy))
+    """Warn if the rows are of several days, by a column of them or by the dates in front of times."""
+    headings, found = columns
+    chosen = where_columns(sheet, headings, source)
+    dated = [column for column in _candidates(headings, "date", {}) if column not in found.values()]
+    for column in (*dated, *(found[role] for role in ("hour", "start") if role in found)):
+        texts = dict.fromkeys(row.text(column) for row in rows)
+        dates = [date for date in dict.fromkeys(texts if column in dated else map(date_in, texts)) if date]
+        past_midnight = column not in dated and "day_starts" in source.spans
+        if len(dates) > 1 + past_midnight and column not in chosen:
+            message = f"the rows are from {len(dates)} days or periods, which are added together"
+            one = f'choose one with where "{headings.text(column)}" "{dates[0]}"'
+            remedy = f"{one if column in dated else 'keep the rows of one'}, or average them with scale"
+            source.diagnostics.add(sheet.warning("several-dates", [(headings, column)], message, remedy))
+            return

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import lru_cache
 from itertools import islice
 from typing import NamedTuple, TypeVar
@@ -99,6 +100,13 @@ def fold(text: str) -> str:
     """A name less what does not matter: case, spacing, forms of a character, and the `.0` of a code."""
     text = unicodedata.normalize("NFKC", text).casefold().replace("\u200b", "").replace("’", "'")
     return re.sub(r"^(\d+)\.0$", r"\1", " ".join(text.split()))
+
+
+def with_bare_numbers(named: Mapping[str, T]) -> dict[str, T]:
+    """Each code also without its leading zeros, which spreadsheets drop, unless that makes two alike."""
+    padded = [(code.lstrip("0"), value) for code, value in named.items() if re.fullmatch(r"0+[1-9]\d*", code)]
+    uses = Counter(code for code, _ in padded)
+    return {**{code: value for code, value in padded if uses[code] == 1}, **named}
 
 
 def _letters(column: int) -> str:

@@ -13,7 +13,7 @@ from railspec.plugin import Source
 from railspec.units import listed, number, plural
 from railspec_plugins.readers.spreadsheet.files import open_names
 from railspec_plugins.readers.spreadsheet.settings import S
-from railspec_plugins.readers.spreadsheet.sheet import Row, Sheet, fold, together
+from railspec_plugins.readers.spreadsheet.sheet import Row, Sheet, fold, together, with_bare_numbers
 
 _TOTAL = re.compile(
     r"(grand |sub-?)?totals?( .*)?|.* total|sum|all( stations)?|entries|exits|boardings|alightings"
@@ -42,7 +42,7 @@ class Stations:
             codes, unmatched = _read_names(open_names(path, source), own | mended)
             mended = codes | mended
             meant |= unmatched
-        return cls(own | mended, meant)
+        return cls(with_bare_numbers(own | mended), meant)
 
     def find(self, text: str) -> str | None:
         return self.known.get(fold(text))
