@@ -305,6 +305,11 @@ def test_no_train_runs_for_nobody_unless_the_interval_calls_for_it():
     assert len(leaving(solve(plan(flows, "minimize waiting_time; max_interval 30 min"))["P"])) == 3
 
 
+def test_a_stopping_return_makes_the_same_stops_as_in_a_service():
+    result = solve(plan("A -> C 10 at 07:00", "stops C; returns stopping"))["P"]
+    assert [call.station for call in result.trains[1].calls if call.stops] == ["C", "A"]
+
+
 def test_a_loop_needs_no_run_back():
     text = """
         line Ring {

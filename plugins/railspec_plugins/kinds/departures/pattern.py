@@ -42,7 +42,7 @@ class Pattern:
     def along(cls, line: Line, stops: Sequence[int], returns: Returns, within: Timetable) -> Pattern:
         """The pattern that stops at these positions, for the demand of the timetable it runs `within`."""
         train = make_train("T", line, stops[0], stops[-1], 0, stops, within=within)
-        back = return_train(train, line, stops[0], stops[-1], returns, within)
+        back = return_train(train, line, stops[0], stops[-1], returns, within, stops)
         return cls(train, back, within.demand is not None and within.demand.arriving)
 
     @cached_property
