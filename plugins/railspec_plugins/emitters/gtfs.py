@@ -145,7 +145,7 @@ def _route_types(trains: Sequence[Train], publisher: Publisher) -> dict[str, int
     """A feed's route keeps its type. Any other takes the usual one on its line, or else in the feed."""
     known, on_line = publisher.route_types, defaultdict(list)
     for train in trains:
-        if train.service in known:
+        if train.service and train.service in known:
             on_line[train.line].append(known[train.service])
     lines = {_route(train): train.line for train in trains}
     return {

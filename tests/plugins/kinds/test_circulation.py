@@ -435,3 +435,17 @@ def test_the_long_island_rail_road_needs_fewer_sets_with_empty_runs(published):
     """)["P"]
     assert result.status == "optimal"
     assert sum(pinch.shortfall for pinch in result.details.pinches) == result.metrics["fleet"] < 146
+
+
+@pytest.mark.parametrize("settings", ["using assignment", "using ilp", "keep In -> Out"])
+def test_an_empty_run_goes_the_long_way_round_a_loop_if_that_spares_a_turn(settings):
+    """By B it takes 18 minutes and two turns; by D, 20 minutes and one."""
+    result = solve(f"""
+        line Ring {{
+          speed 60 km/h; turn_time 10 min
+          station A at 0 km; station B at 9 km; station C at 18 km; station D at 28 km; station A at 38 km
+        }}
+        timetable Day {{ train In on Ring {{ B 06:00; A 06:09 }}; train Out on Ring {{ C 06:39; B 06:48 }} }}
+        plan P: circulation {{ empty_runs; {settings} }}
+    """)["P"]
+    assert (result.status, result.objective) == ("optimal", (1, 20))

@@ -110,8 +110,8 @@ class Day:
             for pool in pools
         )
 
-    def way(self, origin: str, destination: str) -> Train | None:
-        return self.ways.between(origin, destination) if self.ways else None
+    def ways_between(self, origin: str, destination: str) -> list[Train]:
+        return self.ways.between(origin, destination) if self.ways else []
 
     def side(self, station: str, toward: str) -> str | None:
         return self.ways.side(station, toward) if self.ways else None
@@ -144,6 +144,14 @@ class Day:
             trains = tuple(self.timetable.trains[index] for index in order.tolist())
             pools.setdefault(station, []).append(Pool(station, side, turn, trains, *columns[:, order]))
         return pools
+
+
+def quickest_move(
+    ways: Iterable[Train], came_from: str | None, turn: int, goes_to: str | None
+) -> tuple[Train, Turns]:
+    """Of some ways, the one that takes least time with its turns, and those turns."""
+    moves = ((way, turns) for way in ways for turns in turns_around(way, came_from, turn, goes_to))
+    return min(moves, key=lambda move: move[0].arrival + sum(move[1]))
 
 
 def turns_around(way: Train, came_from: str | None, turn: int, goes_to: str | None) -> list[Turns]:

@@ -14,7 +14,7 @@ from railspec.planning import Occupancy
 from railspec.plugin import Hold
 from railspec_plugins.kinds.circulation.day import Day
 from railspec_plugins.kinds.circulation.names import unused_names
-from railspec_plugins.kinds.circulation.ways import empty_train
+from railspec_plugins.kinds.circulation.ways import Stations, empty_train, stations_of
 
 
 class Haul(NamedTuple):
@@ -35,10 +35,9 @@ Consist = Sequence[Haul]
 
 
 class Delay(NamedTuple):
-    """No empty train between two stations that leaves from `departure` on arrives before `arrival`."""
+    """No empty train on some `way` that leaves from `departure` on arrives before `arrival`."""
 
-    origin: str
-    destination: str
+    way: Stations
     departure: int
     arrival: int
 
@@ -63,7 +62,7 @@ def couple(hauls: Iterable[Haul], longest: int) -> list[Consist]:
     """Trains of up to `longest` cars. Each takes the car that is due first, and all others that are ready."""
     waiting = defaultdict(list)
     for haul in sorted(hauls, key=lambda haul: (haul.due, haul.ready)):
-        waiting[haul.way.origin, haul.way.destination].append(haul)
+        waiting[stations_of(haul.way)].append(haul)
     consists: list[Consist] = []
     for queue in waiting.values():
         while queue:
@@ -151,4 +150,4 @@ def _due(consist: Consist) -> int:
 
 
 def _delay(consist: Consist, train: Train) -> Delay:
-    return Delay(train.origin, train.destination, _ready(consist), train.arrival)
+    return Delay(stations_of(train), _ready(consist), train.arrival)

@@ -13,7 +13,7 @@ from railspec.ir import Call, Timetable, Train
 from railspec.planning import Occupancy
 from railspec.plugin import NoSolution, Problem
 from railspec.units import clock, duration, listed, plural
-from railspec_plugins.kinds.circulation.day import Day, turns_around
+from railspec_plugins.kinds.circulation.day import Day, quickest_move
 from railspec_plugins.kinds.circulation.hauls import Haul, divide, find_path, occupy
 from railspec_plugins.kinds.circulation.names import find_train, unused_names
 from railspec_plugins.kinds.circulation.rosters import through_links
@@ -93,15 +93,15 @@ def _check_turn(first: Train, second: Train) -> None:
 
 def _kept_runs(day: Day, first: Train, second: Train, cars: int, track: Occupancy) -> Iterator[Train]:
     """The empty trains that take the cars from one train to the other. Each is to be put on the track."""
-    way = day.way(first.destination, second.origin)
+    ways = day.ways_between(first.destination, second.origin)
     apart = f"{first.name} ends at {first.destination} and {second.name} starts from {second.origin}"
     if not day.ways:
         raise _unkept(first, second, apart, "add `empty_runs`")
-    if not way:
+    if not ways:
         raise _unkept(first, second, f"{apart}, which no track joins", "declare a line that joins them")
     came_from = day.side(first.destination, first.calls[-2].station)
     goes_to = day.side(second.origin, second.calls[1].station)
-    turns = min(turns_around(way, came_from, first.turn_time, goes_to), key=sum)
+    way, turns = quickest_move(ways, came_from, first.turn_time, goes_to)
     ready, due = first.arrival + turns.before, second.departure - turns.after
     if ready + way.arrival > due:
         earliest = clock(ready + way.arrival + turns.after)
@@ -129,7 +129,7 @@ def _check_balance(day: Day) -> None:
         gains[train.destination] += train.cars
     groups: Counter[str] = Counter()
     for station, gain in gains.items():
-        groups[next((first for first in groups if day.way(first, station)), station)] += gain
+        groups[next((first for first in groups if day.ways_between(first, station)), station)] += gain
     uneven = [(station, gain) for station, gain in groups.items() if gain]
     if not uneven:
         return

@@ -17,7 +17,7 @@ from attrs import frozen
 
 from railspec.ir import Timetable
 from railspec.units import clock, plural
-from railspec_plugins.kinds.circulation.day import Day, Pool, turns_around
+from railspec_plugins.kinds.circulation.day import Day, Pool, quickest_move
 from railspec_plugins.kinds.circulation.rosters import Ties, count_links
 
 _STATIONS_TO_NAME = 3
@@ -119,9 +119,9 @@ def _feeders(day: Day, departures: Pool) -> Iterator[tuple[Pool, int]]:
         for arrivals in day.arrivals.get(station, ()):
             if station == departures.station:
                 yield arrivals, arrivals.turn
-            elif way := day.way(station, departures.station):
-                turns = turns_around(way, arrivals.side, arrivals.turn, departures.side)
-                yield arrivals, way.arrival + min(map(sum, turns))
+            elif ways := day.ways_between(station, departures.station):
+                way, turns = quickest_move(ways, arrivals.side, arrivals.turn, departures.side)
+                yield arrivals, way.arrival + sum(turns)
 
 
 def _pinch(station: str, day: Day, leaving: dict[Pool, int], arriving: dict[Pool, int]) -> Pinch:

@@ -12,6 +12,7 @@ from attrs import evolve, field, frozen
 from railspec.ir import Call, Timetable, Train
 from railspec.units import DAY
 
+Stations = tuple[str, ...]
 Runs = dict[tuple[str, str], int]
 
 
@@ -20,15 +21,20 @@ class Ways:
     """Finds empty trains between the stations of a timetable's network."""
 
     timetable: Timetable
-    _found: dict[str, dict[str, tuple[str, ...]]] = field(factory=dict, init=False)
-    _trains: dict[tuple[str, str], Train] = field(factory=dict, init=False)
+    _found: dict[str, dict[str, list[Stations]]] = field(factory=dict, init=False)
+    _trains: dict[tuple[str, str], list[Train]] = field(factory=dict, init=False)
 
-    def between(self, origin: str, destination: str) -> Train | None:
-        """The quickest empty train of one car, leaving at time 0; None if no track joins the two."""
-        stations = self._from(origin).get(destination)
-        if stations and (origin, destination) not in self._trains:
-            self._trains[origin, destination] = self._train_along(stations)
-        return self._trains.get((origin, destination))
+    def between(self, origin: str, destination: str) -> list[Train]:
+        """The quickest empty trains of one car, leaving at time 0; none if no track joins the two.
+
+        There are several where another way, as round a loop, loses less time than a turn that it may save.
+        """
+        if (origin, destination) not in self._trains:
+            trains = list(map(self._train_along, self._from(origin).get(destination, ())))
+            turn = max(map(self.timetable.turn_time_at, (origin, destination)))
+            others = [train for train in trains[1:] if train.arrival < trains[0].arrival + turn]
+            self._trains[origin, destination] = trains[:1] + others
+        return self._trains[origin, destination]
 
     def joins(self, origin: str, destination: str) -> bool:
         return destination in self._from(origin)
@@ -37,8 +43,8 @@ class Ways:
         """The neighbour of a station that lies toward another, if the track says."""
         if (station, toward) in self.timetable.network.sections:
             return toward
-        stations = self._from(station).get(toward)
-        return stations[1] if stations else None
+        ways = self._from(station).get(toward)
+        return ways[0][1] if ways else None
 
     @cached_property
     def _neighbours(self) -> dict[str, list[str]]:
@@ -72,20 +78,20 @@ class Ways:
         # A run that took no time could close a ring of trains that needs no cars.
         return max(1, self.timetable.network.sections[near, far].run)
 
-    def _from(self, origin: str) -> dict[str, tuple[str, ...]]:
-        """The stations on the way to each other: the quickest way, and of those the shortest."""
+    def _from(self, origin: str) -> dict[str, list[Stations]]:
+        """The ways to each other station, quickest and then shortest first: one for each way out and in."""
         if origin in self._found:
             return self._found[origin]
-        found: dict[str, tuple[str, ...]] = {}
-        entered: set[tuple[str, ...]] = set()
-        heap: list[tuple[int, float, tuple[str, ...]]] = [(0, 0, (origin,))]
+        found: dict[str, list[Stations]] = {}
+        entered: set[Stations] = set()
+        heap: list[tuple[int, float, Stations]] = [(0, 0, (origin,))]
         while heap:
             seconds, km, stations = heappop(heap)
-            if stations[-2:] in entered:
+            if (ends := stations[:2] + stations[-2:]) in entered:
                 continue
-            entered.add(stations[-2:])
+            entered.add(ends)
             here = stations[-1]
-            found.setdefault(here, stations)
+            found.setdefault(here, []).append(stations)
             for after in self._neighbours[here]:
                 if after not in stations:
                     pause = self._pause(stations[-2], here, after) if here != origin else 0
@@ -96,7 +102,7 @@ class Ways:
         del found[origin]
         return self._found.setdefault(origin, found)
 
-    def _train_along(self, stations: tuple[str, ...]) -> Train:
+    def _train_along(self, stations: Stations) -> Train:
         line, runs = self._line_of(stations)
         calls = [Call(stations[0], 0, 0)]
         for (before, here), after in zip(pairwise(stations), (*stations[2:], None), strict=True):
@@ -107,7 +113,7 @@ class Ways:
         turn_time = self.timetable.turn_time_at(stations[-1], line)
         return Train("", line, tuple(calls), empty=True, turn_time=turn_time)
 
-    def _line_of(self, stations: tuple[str, ...]) -> tuple[str, Runs]:
+    def _line_of(self, stations: Stations) -> tuple[str, Runs]:
         """The quickest line that has all the stations, with its run times; else a line that they begin on."""
         lines, sections = self.timetable.network.lines, list(pairwise(stations))
         first = [name for name, runs in self._runs.items() if sections[0] in runs]
@@ -128,6 +134,10 @@ class Ways:
             }
             for name, line in self.timetable.network.lines.items()
         }
+
+
+def stations_of(way: Train) -> Stations:
+    return tuple(call.station for call in way.calls)
 
 
 def empty_train(way: Train, departure: int, cars: int) -> Train:

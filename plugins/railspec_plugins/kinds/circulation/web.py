@@ -21,6 +21,7 @@ from railspec.ir import Train
 from railspec_plugins.kinds.circulation.day import NEVER, Day, Pool, Turns, turns_around
 from railspec_plugins.kinds.circulation.hauls import Delay, Haul
 from railspec_plugins.kinds.circulation.time_space import TimeSpace
+from railspec_plugins.kinds.circulation.ways import stations_of
 
 
 class Crossings(NamedTuple):
@@ -71,13 +72,13 @@ class Web:
         homes = self._add_queues()
         delays = defaultdict(list)
         for delay in self.delays:
-            delays[delay.origin, delay.destination].append(delay)
+            delays[delay.way].append(delay)
         for origin, destination in product(day.arrivals, day.departures):
             if origin == destination:
                 self._add_turns(origin)
-            elif way := day.way(origin, destination):
+            for way in day.ways_between(origin, destination):
                 targets = day.departures[destination] + homes[destination]
-                self._add_corridor(way, targets, delays[origin, destination])
+                self._add_corridor(way, targets, delays[stations_of(way)])
 
     def hauls(self, cars: Ints) -> dict[tuple[int, int], list[Haul]]:
         """The cars that a flow sends on each run, by its corridor's index and its own.
