@@ -249,6 +249,17 @@ def test_trains_may_wait_for_their_cars_where_whole_timetables_are_scored():
     assert (result.status, result.backend, result.objective) == ("optimal", "enumeration", (1, 10))
 
 
+@pytest.mark.parametrize("bound", ["fleet <= 1", "crews <= 1", "2 * fleet <= 3"])
+def test_a_number_of_trains_may_outlast_the_passengers_to_keep_a_bound(bound):
+    result = solve(plan("A -> C 20 at 07:00", f"trains 4; step 5 min; require {bound}"))["P"]
+    assert (result.status, result.metrics["fleet"], len(leaving(result))) == ("optimal", 1, 4)
+
+
+def test_a_least_fleet_for_a_number_of_trains_says_what_period_it_holds_for():
+    result = solve(plan("A -> C 20 during 07:00..08:00", "trains 6; step 5 min; minimize fleet"))["P"]
+    assert result.notes == ("Only trains that leave A during 07:00..08:20 were considered.",)
+
+
 def test_only_some_of_many_train_lengths_are_tried_for_a_start(monkeypatch):
     tried, sparsest = [], Timing._sparsest
     monkeypatch.setattr(

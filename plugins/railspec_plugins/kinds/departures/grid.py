@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from functools import cached_property
 
@@ -24,7 +25,8 @@ class GridSettings:
 
     `interval_setting` is the keyword that gave `max_interval`, and `span` the place to blame for a grid too
     large. A train that carries nobody runs only if the number of trains or the interval calls for it, or if
-    `idle_trains` are wanted. `waits_for_cars` lets the last train run up to a round trip late.
+    `idle_trains` are wanted. `waits_for_cars` lets the last train run up to a round trip late. No more than
+    `at_once` trains can be out together, so a given number of them may take longer than the passengers do.
     """
 
     step: int
@@ -34,6 +36,7 @@ class GridSettings:
     interval_setting: str = "max_interval"
     idle_trains: bool = False
     waits_for_cars: bool = False
+    at_once: int | None = None
 
 
 @frozen(slots=False, eq=False)
@@ -161,7 +164,10 @@ def _slots(pattern: Pattern, trips: Trips, least: int, settings: GridSettings) -
     if not pattern.arriving:
         last = max(last, 0)
     after = max((least - 1) * step, pattern.round_trip if settings.waits_for_cars else 0)
-    packed = (settings.trains.first if settings.trains else 0) * least * step
+    trains = settings.trains.first if settings.trains else 0
+    packed = trains * least * step
+    if settings.at_once and trains > settings.at_once:
+        packed = max(packed, math.ceil(trains / settings.at_once) * (pattern.round_trip + step))
     if last - first < 2 * packed:
         after += packed
     if (count := (last + after - first) // step) > DEPARTURE_SLOTS:

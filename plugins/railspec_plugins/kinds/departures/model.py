@@ -7,9 +7,10 @@ from collections.abc import Iterator, Sequence
 from attrs import evolve, frozen
 
 from railspec.forms import Ints
-from railspec.ir import Timetable
+from railspec.ir import Plan, Timetable
 from railspec.plugin import Declined, Draft, Fidelity, Hold, Model, Problem
-from railspec_plugins.kinds.costs import PEAKS
+from railspec.units import clock
+from railspec_plugins.kinds.costs import PEAKS, most_within
 from railspec_plugins.kinds.departures.costs import NAMES, SORTS, is_peak
 from railspec_plugins.kinds.departures.grid import Grid, GridSettings, lay_grid
 from railspec_plugins.kinds.departures.linear import lower_with_peaks
@@ -50,9 +51,33 @@ def lay_out(problem: Problem[Settings]) -> Layout:
         max_interval=settings.max_interval,
         idle_trains=any(weight < 0 for _, weight in terms),
         waits_for_cars=any(name in PEAKS for name, _ in terms),
+        at_once=_most_at_once(problem.plan, pattern),
     )
     grid = lay_grid(pattern, riders.demand.flows, blank.stock, blank.network, asked)
-    return Layout(grid, blank, riders.notes)
+    return Layout(grid, blank, (*riders.notes, *_period_note(problem.plan, grid)))
+
+
+def _most_at_once(plan: Plan[Settings], pattern: Pattern) -> int | None:
+    """The most trains that can be out together, by the plan's bounds on its crews and on its fleet."""
+    uses = {"crews": 1, "fleet": (plan.stock.min_cars if plan.stock else 1) * pattern.reuses_cars}
+    caps = (
+        most_within(rule.limit, each)
+        for rule in plan.requirements
+        if not rule.goal.maximize and len(terms := rule.goal.terms) == 1
+        if (each := terms[0].weight * uses.get(terms[0].objective, 0)) > 0
+    )
+    return min((cap for cap in caps if cap > 0), default=None)
+
+
+def _period_note(plan: Plan[Settings], grid: Grid) -> Iterator[str]:
+    """A given number of trains would need fewer cars still if some ran, for nobody, long after the rest."""
+    spares = any(is_peak(grid, term.objective) for goal in plan.goals for term in goal.terms)
+    if spares and grid.settings.trains and grid.settings.trains.first > 1:
+        first, last = sorted(max(0, grid.departure(slot)) for slot in (1, -1))
+        yield (
+            f"Only trains that leave {grid.pattern.train.origin} during {clock(first)}..{clock(last)} "
+            "were considered."
+        )
 
 
 def why_not_priced(problem: Problem[Settings], grid: Grid) -> str | None:
