@@ -243,3 +243,46 @@ def test_a_feed_with_no_lines_gains_trains(published):
     """)
     assert (results["P"].status, results["P"].metrics["fleet"]) == ("optimal", 19)
     assert results["P"].metrics["trains"] > 92
+
+
+@pytest.mark.parametrize("arriving", ["", "arriving;"])
+@pytest.mark.parametrize("flow", ["A -> City", "City -> A"])
+def test_a_shuttle_is_added_where_it_best_meets_the_trunk(flow, arriving):
+    results = solve(f"""
+        line Main {{ speed 60 km/h; station A at 0 km; station B at 10 km }}
+        line Trunk {{ speed 60 km/h; station City at 0 km; station B at 20 km }}
+        timetable Day {{
+          service Shuttle on Main {{ departs 05:00..09:00; every 4 h; returns stopping }}
+          service Through on Trunk {{ departs 04:00..10:00; every 20 min; returns stopping }}
+        }}
+        demand Riders {{ {arriving} {flow} 300 during 06:00..07:30 }}
+        plan P: extras {{ {GRID}; lines Main; require added_trains <= 2 }}
+    """)
+    plans = every_plan(results["Day"].timetable, most=2)
+    least = min(measure_passengers(plan).metrics["passenger_time"] for plan in plans)
+    assert results["P"].objective[1] == pytest.approx(least)
+    assert least < results["Day"].metrics["passenger_time"]
+
+
+@given(st.integers(0, 10**6), st.booleans())
+@settings(max_examples=8)
+def test_trains_of_another_pace_that_keep_their_order_allow_a_proof(seed, arriving):
+    text = shuttle(
+        seed, "minimize passenger_time; require added_trains <= 2", demand=random_demand(seed, arriving)
+    )
+    results = solve(text.replace("at 10 km", "at 9 km"))
+    plans = every_plan(results["Day"].timetable, most=2)
+    least = min(measure_passengers(plan).metrics["passenger_time"] for plan in plans)
+    assert (results["P"].status, results["P"].objective[0]) == ("optimal", pytest.approx(least))
+
+
+@pytest.mark.parametrize(("change", "status"), [("2 min", "optimal"), ("1 min", "feasible")])
+def test_nothing_is_proven_if_a_passenger_could_change_to_the_train_ahead(change, status):
+    result = solve(f"""
+        line Main {{ speed 60 km/h; stop_time 3 min; transfer_time {change}
+          station A at 0 km; station M at 5 km; station B at 10 km }}
+        demand Riders {{ A -> B 60 during 06:00..06:10 }}
+        timetable Day {{ service All on Main {{ departs 06:00..06:10; every 10 min }} }}
+        plan P: extras {{ step 2 min; require fleet <= 3 }}
+    """)["P"]
+    assert result.status == status

@@ -20,8 +20,8 @@ from railspec_plugins.kinds.circulation.rosters import link_around, through_link
 from railspec_plugins.kinds.extras.changes import find_changes
 from railspec_plugins.kinds.extras.choices import Choices
 from railspec_plugins.kinds.extras.gaps import Mask, is_passenger_term
-from railspec_plugins.kinds.extras.journeys import runs_alike
 from railspec_plugins.kinds.extras.options import find_patterns
+from railspec_plugins.kinds.extras.order import runs_in_order
 from railspec_plugins.kinds.extras.settling import settle
 
 if TYPE_CHECKING:
@@ -63,11 +63,13 @@ def formulate(problem: Problem[Settings]) -> Iterator[Model | Declined]:
 
 def _fidelity(choices: Choices, *, exact: bool) -> Fidelity:
     """Passengers are known exactly only by the exact form, and only if they never gain by changing trains."""
-    timetable = choices.day.timetable
-    if not any(map(is_passenger_term, choices.problem.terms)):
+    terms = choices.problem.terms
+    if not any(map(is_passenger_term, terms)):
         return Fidelity.BOUND
-    trains = (*timetable.trains, *(pattern.train for pattern in choices.patterns))
-    return Fidelity.BOUND if exact and not timetable.walks and runs_alike(trains) else Fidelity.ESTIMATE
+    # Trains of different paces may arrive together, and then the wait depends on which one is taken.
+    at_one_pace = any(term.sort == "delay" for term in terms)
+    known = exact and runs_in_order(choices.day.timetable, choices.patterns, at_one_pace=at_one_pace)
+    return Fidelity.BOUND if known else Fidelity.ESTIMATE
 
 
 def _lift(choices: Choices, values: Ints) -> Draft:
