@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from functools import cached_property
 
@@ -166,10 +165,11 @@ def _slots(pattern: Pattern, trips: Trips, least: int, settings: GridSettings) -
     after = max((least - 1) * step, pattern.round_trip if settings.waits_for_cars else 0)
     trains = settings.trains.first if settings.trains else 0
     packed = trains * least * step
-    if settings.at_once and trains > settings.at_once:
-        packed = max(packed, math.ceil(trains / settings.at_once) * (pattern.round_trip + step))
     if last - first < 2 * packed:
         after += packed
+    rounds = (trains - 1) // settings.at_once if settings.at_once else 0
+    if last - first < (working := rounds * (pattern.round_trip + step)):
+        after = max(after, working)
     if (count := (last + after - first) // step) > DEPARTURE_SLOTS:
         raise _too_large(
             f"{count:,} slots", DEPARTURE_SLOTS, "use a longer `step` or a shorter `during`", settings
