@@ -12,7 +12,7 @@ import railspec
 from railspec.measures import measure_passengers
 from railspec.report import Chart, Table
 from railspec.units import clock
-from railspec_plugins.kinds.departures import Departures
+from railspec_plugins.kinds.departures import Departures, linear
 from railspec_plugins.kinds.departures.timing import Timing
 from tests.support import SPECS, at, errors, load, solve, solved_or_none
 
@@ -268,6 +268,37 @@ def test_only_some_of_many_train_lengths_are_tried_for_a_start(monkeypatch):
     text = plan("A -> C 400 during 07:00..07:20", "minimize fleet", stock="stock Car { capacity 20 }")
     assert solve(text)["P"].objective == (10,)
     assert len(tried) <= 12 and {1, 20} <= set(tried)
+
+
+def test_a_fleet_of_one_train_is_proven_with_few_arcs(monkeypatch):
+    monkeypatch.setattr(linear, "_ARCS_A_SECOND", 0)
+    monkeypatch.setattr(linear, "_ARCS_AT_ANY_LIMIT", 1000)
+    result = solve(plan("A -> C 400 during 07:00..11:00", "minimize fleet then waiting_time"))["P"]
+    assert (result.status, result.objective) == ("optimal", (1, pytest.approx(4000)))
+
+
+def test_a_program_too_large_for_the_time_is_narrowed_and_proves_nothing(monkeypatch):
+    text = plan(
+        "A -> C 300 during 07:00..08:00; A -> C 70 at 07:22",
+        "step 2 min; minimize fleet then waiting_time",
+        stock="stock Car { capacity 50 }",
+    )
+    best = solve(text)["P"]
+    monkeypatch.setattr(linear, "_ARCS_A_SECOND", 0)
+    monkeypatch.setattr(linear, "_ARCS_AT_ANY_LIMIT", 100)
+    result = solve(text)["P"]
+    assert (best.status, result.status, result.bound) == ("optimal", "feasible", None)
+    assert result.metrics["unserved"] == 0
+
+
+def test_one_start_is_enough_once_time_is_up(monkeypatch):
+    tried, sparsest = [], Timing._sparsest
+    monkeypatch.setattr(
+        Timing, "_sparsest", lambda timing, cars: tried.append(cars) or sparsest(timing, cars)
+    )
+    text = plan("A -> C 400 during 07:00..08:00", "minimize fleet", stock="stock Car { capacity 20 }")
+    assert solve(text, time_limit=1e-9)["P"].status == "feasible"
+    assert len(tried) == 1
 
 
 def test_cars_that_do_not_return_add_up_along_the_path():

@@ -4,55 +4,49 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from railspec.forms import Floats, Ints, LinearBuilder, LinearForm, ties, to_linear
+from railspec.forms import Budget, Ints, LinearBuilder, LinearForm, to_linear
 from railspec_plugins.kinds.costs import PEAKS
 from railspec_plugins.kinds.departures.costs import Sum, in_use, most_in_use
 from railspec_plugins.kinds.departures.grid import Grid
+from railspec_plugins.kinds.departures.narrowing import arcs_like, promising_arcs
 from railspec_plugins.kinds.departures.timing import Timing
+
+# Building a program heeds no time limit. With more arcs than this, it would leave HiGHS little of the time.
+_ARCS_A_SECOND = 5_000
+_ARCS_AT_ANY_LIMIT = 20_000
+
+
+class Lowered(NamedTuple):
+    """A form, the way back from its solutions to a `path`, and whether it is sure to hold a best one."""
+
+    form: LinearForm
+    path: Callable[[Ints], Ints]
+    complete: bool
 
 
 def lower_with_peaks(
-    timing: Timing, known: Iterable[Ints] = (), clashes: Sequence[int] = ()
-) -> tuple[LinearForm, Callable[[Ints], Ints]]:
-    """The whole problem, with no two trains `clashes` slots apart, and the way back to a path.
+    timing: Timing, budget: Budget, known: Iterable[Ints] = (), clashes: Sequence[int] = ()
+) -> Lowered:
+    """The problem with no two trains `clashes` slots apart, or as much of it as there is time for.
 
     The best of the `known` paths that keeps the bounds starts the solver off. None may have such a clash.
     """
-    start = min(filter(timing.keeps, known), key=timing.values, default=None)
-    arcs = _promising(timing, start)
+    paths = list(known)
+    start = min(filter(timing.keeps, paths), key=timing.values, default=None)
+    arcs = promising_arcs(timing, start)
+    most = max(_ARCS_AT_ANY_LIMIT, _ARCS_A_SECOND * budget.remaining)
+    if not (complete := len(arcs) <= most):
+        arcs = arcs_like(
+            timing.grid, arcs, next(reversed(paths), None) if start is None else start, int(most)
+        )
     model = _Model(timing.only(arcs), clashes)
     first = len(timing.grid.closing)
     form = model.builder.build(None if start is None else model.values(np.searchsorted(arcs, start)))
-    return form, lambda values: arcs[np.flatnonzero(values[first : first + len(arcs)])]
-
-
-def _promising(timing: Timing, start: Ints | None) -> Ints:
-    """The arcs within the caps, less those on which no path could be as good as a known one."""
-    grid = timing.grid
-    useful = np.all([in_use(grid, name) <= timing.cap(name) for name in PEAKS], axis=0)
-    if start is not None and timing.goals:
-        goal = timing.goals[0]
-        known = goal.value(grid, start) - goal.constant
-        least = _least_through(grid, goal.arcs)
-        if trains := grid.settings.trains:
-            # Any toll on each train, refunded for the most there may be, gives a bound. It is tightest
-            # at the price that makes so many trains best, which for Newell is a train's share of the wait.
-            toll = abs(known) / len(start)
-            least = np.maximum(least, _least_through(grid, goal.arcs + toll) - toll * trains.last)
-        useful &= (least <= known) | ties(least, known)
-        useful[start] = True
-    return np.flatnonzero(useful)
-
-
-def _least_through(grid: Grid, costs: Floats) -> Floats:
-    """For each arc, the least cost of a path that uses it."""
-    before = np.where(np.arange(len(grid.queue.slots)) == 0, 0, np.inf)
-    for slot, arcs in enumerate(grid.leaving):
-        before[grid.heads[arcs]] = np.minimum(before[grid.heads[arcs]], before[slot] + costs[arcs])
-    return np.asarray(before[grid.tails] + costs + grid.least_to_go(costs)[grid.heads])
+    return Lowered(form, lambda values: arcs[np.flatnonzero(values[first : first + len(arcs)])], complete)
 
 
 class _Model:

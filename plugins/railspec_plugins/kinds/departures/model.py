@@ -90,7 +90,7 @@ def why_not_priced(problem: Problem[Settings], grid: Grid) -> str | None:
 
 def formulate(problem: Problem[Settings]) -> Iterator[Model | Declined]:
     layout = lay_out(problem)
-    grid, solve = layout.grid, problem.services.solve
+    grid, solve, budget = layout.grid, problem.services.solve, problem.budget
     if reason := why_not_priced(problem, grid):
         yield from (Declined(form, reason) for form in ("stages", "linear"))
         return
@@ -102,8 +102,9 @@ def formulate(problem: Problem[Settings]) -> Iterator[Model | Declined]:
     )
 
     def linear(known: Sequence[Ints] = (), clashes: Sequence[int] = ()) -> Model:
-        form, path = lower_with_peaks(timing, known, clashes)
-        return Model(form, lambda values: layout.draft(path(values)), fidelity, None if clashes else clear)
+        form, path, complete = lower_with_peaks(timing, budget, known, clashes)
+        own = fidelity if complete else Fidelity.ESTIMATE
+        return Model(form, lambda values: layout.draft(path(values)), own, None if clashes else clear)
 
     def clear(values: Ints, holds: tuple[Hold, ...]) -> Model:
         """On single track, trains that are far apart may meet each other's runs back."""
@@ -113,10 +114,10 @@ def formulate(problem: Problem[Settings]) -> Iterator[Model | Declined]:
     if not timing.peaks:
         yield stages
         return
-    relaxed = timing.shortest_path(solve)
-    slack = relaxed is not None and timing.keeps(relaxed) and not problem.budget.expired
+    relaxed = timing.shortest_path(solve, budget)
+    slack = relaxed is not None and timing.keeps(relaxed) and not budget.expired
     if slack and not any(goal.peaks for goal in timing.goals):
         yield stages
     else:
         yield Declined("stages", f"{timing.peaks[0]!r} is a peak, and does not add up along a path")
-    yield linear([] if relaxed is None else [relaxed, *timing.spaced_paths(solve)])
+    yield linear([] if relaxed is None else [relaxed, *timing.spaced_paths(solve, budget)])

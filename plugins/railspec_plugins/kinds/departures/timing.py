@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from attrs import evolve, frozen
 
-from railspec.forms import Form, Ints, SideRow, Solution, StageForm, exceeds
+from railspec.forms import Budget, Form, Ints, SideRow, Solution, StageForm, exceeds
 from railspec.ir import Range
 from railspec.plugin import Cost, Limit
 from railspec_plugins.kinds.costs import PEAKS, most_within
@@ -18,7 +18,9 @@ from railspec_plugins.kinds.departures.costs import Sum, price
 from railspec_plugins.kinds.departures.grid import Grid
 
 _LENGTHS_TO_TRY = 12
-Solve = Callable[[Form], Solution]
+# Without one shortest path there is no answer at all, so it has this long whatever the time limit.
+_LEAST_SECONDS = 3
+Solve = Callable[[Form, Budget], Solution]
 
 
 class Bound(NamedTuple):
@@ -83,32 +85,38 @@ class Timing:
         )
         return evolve(grid.stages(costs), side_rows=tuple(rows))
 
-    def shortest_path(self, solve: Solve) -> Ints | None:
-        """The best path that `solve` finds for `stages`."""
-        values = solve(self.stages()).values
+    def shortest_path(self, solve: Solve, budget: Budget) -> Ints | None:
+        """The best path that is found for `stages`."""
+        form = self.stages()
+        ample = Budget(max(budget.remaining, _LEAST_SECONDS), budget.progress, budget.interrupted)
+        values = solve(form, ample).values
         return None if values is None else self.grid.path(values)
 
-    def spaced_paths(self, solve: Solve) -> Iterator[Ints]:
-        """Paths with low peaks, from trains that are short and far apart.
+    def spaced_paths(self, solve: Solve, budget: Budget) -> Iterator[Ints]:
+        """Paths with low peaks, from trains that are short and far apart. One is enough once time is up."""
+        for trains, cars in self._spacings():
+            if 0 < trains <= self.grid.round_trip and (arcs := self._spaced(trains, cars)).size:
+                path = self.only(arcs).shortest_path(solve, budget)
+                if path is not None:
+                    yield arcs[path]
+                    if budget.expired:
+                        return
 
-        For each length there is one that keeps within the caps and, if a goal names a peak, the sparsest.
-        Of many lengths only a few are tried for the sparsest, since each takes several passes of the grid.
+    def _spacings(self) -> Iterator[tuple[float, int]]:
+        """Trains in a round trip, and their cars: the most within the caps, and the fewest for a goal.
+
+        Of many lengths only a few are tried for the fewest, since each takes several passes of the grid.
         """
-        grid, fleet, spacings = self.grid, self.cap("fleet"), {}
-        for cars in np.unique(grid.cars).tolist():
-            spacings[min(self.cap("crews"), fleet // cars if fleet < math.inf else fleet)] = cars
+        lengths, fleet, crews = np.unique(self.grid.cars), self.cap("fleet"), self.cap("crews")
+        yield from {
+            min(crews, fleet // cars if fleet < math.inf else fleet): cars for cars in lengths.tolist()
+        }.items()
         if any(goal.peaks for goal in self.goals):
-            lengths = np.unique(grid.cars)
             if len(lengths) > _LENGTHS_TO_TRY:
                 lengths = lengths[
                     np.unique(np.geomspace(1, len(lengths), _LENGTHS_TO_TRY).round().astype(int)) - 1
                 ]
-            spacings = {self._sparsest(cars): cars for cars in lengths[::-1].tolist()} | spacings
-        for trains, cars in spacings.items():
-            if 0 < trains <= grid.round_trip and (arcs := self._spaced(trains, cars)).size:
-                path = self.only(arcs).shortest_path(solve)
-                if path is not None:
-                    yield arcs[path]
+            yield from ((self._sparsest(cars), cars) for cars in lengths[::-1].tolist())
 
     def _spaced(self, trains: float, cars: int) -> Ints:
         """The arcs of trains of at most so many cars, so far apart that a round trip has only so many."""

@@ -7,7 +7,6 @@ be helped it takes no slot in which that would make it meet other passengers tha
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -81,18 +80,19 @@ class Joiner:
         crowded = np.isinf(timing.grid.least_to_go(timing.goals[0].arcs)[0])
         if crowded:
             timing = _least_delay(grid, np.zeros(len(grid.queue.slots)))
-        path = self._best_path(timing, zone, partial(self._problem.services.solve, budget=budget))
+        path = self._best_path(timing, zone, budget)
         trains = [evolve(train, service=label) for train in timing.grid.trains(path, f"{label}-")]
         trains, holds = traffic.place(trains)
         notes = _notes(zone, label, trains, most_in_use(timing.grid, "crews", path), crowded)
         return Timed((*inner.trains, *trains), (*inner.holds, *holds), (*inner.notes, *notes))
 
-    def _best_path(self, timing: Timing, zone: Zone, solve: Solve) -> Ints:
-        if (path := timing.shortest_path(solve)) is None:
+    def _best_path(self, timing: Timing, zone: Zone, budget: Budget) -> Ints:
+        solve = self._problem.services.solve
+        if (path := timing.shortest_path(solve, budget)) is None:
             raise NoSolution("its time ran out before every zone was timed", "raise it", "time_limit")
-        timing, path = _within(timing, path, "crews", int(zone.metrics["crews_needed"]), solve)
+        timing, path = _within(timing, path, "crews", int(zone.metrics["crews_needed"]), solve, budget)
         if self._peak.settings.save_cars:
-            return _within(timing, path, "fleet", int(zone.metrics["cars_needed"]), solve)[1]
+            return _within(timing, path, "fleet", int(zone.metrics["cars_needed"]), solve, budget)[1]
         return path
 
     def _grid(self, zone: Zone) -> Grid:
@@ -122,7 +122,9 @@ def _least_delay(grid: Grid, delays: Floats) -> Timing:
     return Timing(grid, (Sum(cost + _TRAIN_COST, 0, {}),), ())
 
 
-def _within(timing: Timing, best: Ints, name: str, needed: int, solve: Solve) -> tuple[Timing, Ints]:
+def _within(
+    timing: Timing, best: Ints, name: str, needed: int, solve: Solve, budget: Budget
+) -> tuple[Timing, Ints]:
     """The timing with a peak bound to what is needed, or to as little more as will do, and its best path."""
 
     def capped(most: int) -> Timing:
@@ -131,10 +133,13 @@ def _within(timing: Timing, best: Ints, name: str, needed: int, solve: Solve) ->
 
     enough = most_in_use(timing.grid, name, best)
     for bounded in map(capped, range(needed, enough)):
-        form, path = lower_with_peaks(bounded, bounded.spaced_paths(solve))
-        found = solve(form).values
-        if (values := form.hint if found is None else found) is not None:
-            return bounded, path(values)
+        starts = list(filter(bounded.keeps, bounded.spaced_paths(solve, budget)))
+        if not budget.expired:
+            form, path, _ = lower_with_peaks(bounded, budget, starts)
+            if (values := solve(form, budget).values) is not None:
+                return bounded, path(values)
+        if starts:
+            return bounded, min(starts, key=bounded.values)
     return capped(max(needed, enough)), best
 
 
