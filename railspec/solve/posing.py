@@ -10,12 +10,13 @@ from railspec.diagnostics import error
 from railspec.forms import Budget, Form, Score, Solution
 from railspec.ir import Goal, Plan, Spec, Term, Timetable
 from railspec.objectives import Objective
+from railspec.planning import link_trains
 from railspec.plugin import Cost, CostTerm, Draft, Kind, Limit, Problem
 from railspec.registry import Plugins
 from railspec.result import Result
 from railspec.solve.choosing import Backends, Refusal
 from railspec.solve.finishing import score
-from railspec.solve.measuring import metrics_of
+from railspec.solve.measuring import metrics_of, with_cars
 
 
 @frozen(eq=False)
@@ -65,7 +66,7 @@ def pose(plan: Plan[Any], spec: Spec, base: Result | None, plugins: Plugins, bud
         Limit(str(rule), cost_of(rule.goal, kind, plugins), rule.goal.sign * rule.limit)
         for rule in plan.requirements
     )
-    base = base and _carrying(base, plan)
+    base = base and _carrying(base, plan, spec)
     blank = base.timetable.with_trains(()) if base else Timetable((), spec.network, plan.stock, plan.demand)
     backends = Backends(plugins, kind.backends, plan.span)
     services = _Services(plan, backends, budget)
@@ -79,11 +80,25 @@ def cost_of(goal: Goal, kind: Kind[Any], plugins: Plugins) -> Cost:
     return Cost(tuple(CostTerm(goal.sign * term.weight, term, objective_of(term)) for term in goal.terms))
 
 
-def _carrying(base: Result, plan: Plan[Any]) -> Result:
-    """The base with the plan's stock and demand. A plan that names neither has its base's."""
+def _carrying(base: Result, plan: Plan[Any], spec: Spec) -> Result:
+    """The base with the plan's stock and demand. A plan that names neither has its base's.
+
+    Trains are sized afresh for another stock. They are for another demand too, unless a plan chose them.
+    """
     timetable = base.timetable
     demand = plan.demand if plan.demand or "demand" in plan.spans else timetable.demand
     if (plan.stock, demand) == (timetable.stock, timetable.demand):
         return base
     timetable = evolve(timetable, stock=plan.stock, demand=demand)
+    if plan.stock != base.timetable.stock or (plan.stock and demand and base.plan is None):
+        sized = _sized(base, spec)
+        trains = [train if train.name in sized else evolve(train, cars=1) for train in timetable.trains]
+        timetable = link_trains(with_cars(timetable.with_trains(trains), sized))
     return evolve(base, timetable=timetable, metrics=metrics_of(timetable))
+
+
+def _sized(result: Result, spec: Spec) -> frozenset[str]:
+    """The trains that state their own cars, in the declared timetable that a result goes back to."""
+    if given := spec.timetables.get(result.name):
+        return given.sized
+    return _sized(result.base, spec) if result.base else frozenset()

@@ -190,3 +190,32 @@ def test_a_sweep_on_a_local_dask_cluster(write):
 def test_an_unknown_plan_is_refused():
     with pytest.raises(railspec.SpecError, match="did you mean 'Day'"):
         load(DAY).solve("Dya")
+
+
+@pytest.mark.parametrize(
+    ("start", "setting", "cars"),
+    [
+        ("Day", "", [3, 2]),
+        ("Day", "stock none", [1, 2]),
+        ("Day", "stock Big", [2, 2]),
+        ("Day", "demand Later", [5, 2]),
+        ("Day", "demand none", [3, 2]),
+        ("Linked", "stock Big", [2, 2]),
+    ],
+)
+def test_trains_are_sized_for_the_plans_own_stock_and_demand(start, setting, cars):
+    text = f"""
+        stock Small {{ capacity 100 }}
+        stock Big {{ capacity 200 }}
+        demand Now {{ City -> Outer 250 at 06:00 }}
+        demand Later {{ City -> Outer 450 at 06:00 }}
+        timetable Day {{
+          stock Small; demand Now
+          train Out {{ City 06:00; Outer 06:30 }}
+          train Stated {{ cars 2; City 06:20; Outer 06:50 }}
+        }}
+        plan Linked: circulation {{ timetable Day }}
+        plan P: circulation {{ timetable {start}; {setting} }}
+    """
+    result = solve(MAIN + text)["P"]
+    assert ([train.cars for train in result.trains], result.metrics["fleet"]) == (cars, sum(cars))
