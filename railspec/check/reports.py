@@ -30,7 +30,8 @@ def check_report(block: Block, plans: Mapping[str, Plan[Any]], scope: Scope) -> 
                 "bad-value", written.span_of("template"), message, "end its name in .html.j2 or .tex.j2"
             )
     _check_publisher(own, written)
-    publisher = Publisher(own.agency, own.url, own.timezone, *(own.dates or (None, None)))
+    first, last = own.dates or (None, None)
+    publisher = Publisher(own.agency, own.url, own.timezone, first, last, route_type=own.route_type)
     comparisons = tuple((first, second) for first, second in own.compare)
     return Report(block.name.text, own.title, shown, comparisons, own.template, publisher, block.span)
 

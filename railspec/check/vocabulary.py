@@ -19,6 +19,7 @@ from railspec.settings import (
     DISTANCE,
     DURATION,
     FLAG,
+    INTEGER,
     NAME,
     NUMBER,
     PATH,
@@ -180,6 +181,11 @@ class ReportSettings:
     timezone: str | None = setting(NAME, 'The time zone of GTFS feeds, such as "Europe/Rome".', default=None)
     dates: Range[datetime.date] | None = setting(
         range_of(DATE), "The days that GTFS feeds cover.", default=None
+    )
+    route_type: int | None = setting(
+        INTEGER.within(0, 1799),
+        "The mode of all routes in GTFS feeds: 0 tram, 1 metro, 2 rail.",
+        default=None,
     )
 
 

@@ -7,7 +7,7 @@ import textwrap
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 from itertools import pairwise
-from statistics import fmean
+from statistics import fmean, mode
 
 from railspec.diagnostics import printable
 from railspec.feeds.timing import ASSUMED_STOP_TIME
@@ -148,6 +148,8 @@ def _report(timetable: Timetable) -> Iterator[str]:
     yield "# report Main {"
     yield from (f"#   {setting} {quote(text)}" for setting, text in texts.items() if text)
     yield f"#   dates {publisher.first_date}"
+    if publisher.route_types:
+        yield f"#   route_type {mode(publisher.route_types.values())}"
     yield "# }"
 
 

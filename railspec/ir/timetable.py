@@ -116,7 +116,8 @@ class Walk(NamedTuple):
 class Publisher:
     """Who runs a timetable and on which days, as far as a feed or a report says.
 
-    `route_types` has the GTFS `route_type` of each of a feed's routes, by name.
+    `route_types` has the GTFS `route_type` of each of a feed's routes, by name. `route_type` is a report's,
+    for all routes.
     """
 
     agency: str | None = None
@@ -125,6 +126,7 @@ class Publisher:
     first_date: datetime.date | None = None
     last_date: datetime.date | None = None
     route_types: Mapping[str, int] = field(factory=dict, eq=False, repr=False)
+    route_type: int | None = None
 
 
 @frozen(slots=False)

@@ -85,7 +85,8 @@ def _in_service(name: str, timetable: Timetable, span: Span) -> Timetable:
 
 def _publisher(report: Publisher, feed: Publisher, span: Span, diagnostics: Diagnostics) -> Publisher:
     """The report block's word, else the source feed's, else the default."""
-    given = {key: value for source in (feed, report) for key, value in asdict(source).items() if value}
+    stated = (item for source in (feed, report) for item in asdict(source).items())
+    given = {key: value for key, value in stated if value not in (None, "", {})}
     settings = {
         "agency": f'agency "{_DEFAULTS.agency}"',
         "url": f'url "{_DEFAULTS.url}"',
@@ -142,7 +143,9 @@ def _route(train: Train) -> str:
 
 
 def _route_types(trains: Sequence[Train], publisher: Publisher) -> dict[str, int]:
-    """A feed's route keeps its type. Any other takes the usual one on its line, or else in the feed."""
+    """The report's type, else a feed route's own, else the usual one on its line or in the feed."""
+    if publisher.route_type is not None:
+        return dict.fromkeys(map(_route, trains), publisher.route_type)
     known, on_line = publisher.route_types, defaultdict(list)
     for train in trains:
         if train.service and train.service in known:

@@ -144,3 +144,9 @@ def test_routes_keep_their_type_and_added_trains_take_that_of_their_line(tmp_pat
     load_feed(tmp_path, tables(runs, routes=routes, trips=trips), rest=rest)
     exported = rows(build(tmp_path / "day.rail") / "More.gtfs.zip", "routes.txt")
     assert {row["route_id"]: row["route_type"] for row in exported} == {"M": "1", "T": "900", "Town": "900"}
+
+
+def test_a_reports_route_type_overrides_the_feeds(tmp_path):
+    load_feed(tmp_path, tables({"t1": "A 06:00, B 06:10"}), rest="report Trams { route_type 0 }")
+    (feed,) = build(tmp_path / "day.rail").glob("*.gtfs.zip")
+    assert [row["route_type"] for row in rows(feed, "routes.txt")] == ["0"]
