@@ -93,6 +93,8 @@ class CycleTrains:
             service=cycle.series or cycle.name,
         )
         back = return_train(train, line, 0, last, cycle.returns, self._blank)
+        if back and back.name != (named := _return_name(train.name, cycle.name)):
+            back = evolve(back, name=named)
         if not cycle.arrives:
             return (train, back) if back else (train,)
         inbound = mirrored(train, cycle.time, self._blank.turn_time_at(line.names[0], line.name))
@@ -147,6 +149,11 @@ def free_names(cycle: str, alone: bool, taken: set[str]) -> Iterator[str]:
     for length in count(0 if alone else 1):
         for letters in product(_LETTERS, repeat=length):
             name = cycle + joint + "".join(letters) if letters else cycle
-            if taken.isdisjoint((name, f"{name}r")):
-                taken.update((name, f"{name}r"))
+            if taken.isdisjoint(both := (name, _return_name(name, cycle))):
+                taken.update(both)
                 yield name
+
+
+def _return_name(train: str, cycle: str) -> str:
+    """`C1r` and `Evening-ar`, but `Evening-r`, where the `r` would read as the end of a word."""
+    return f"{train}-r" if train == cycle and train[-1:].islower() else f"{train}r"

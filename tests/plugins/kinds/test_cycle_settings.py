@@ -14,3 +14,11 @@ def test_a_plan_may_say_how_its_cycles_return(kind, returns, in_service, empty):
     trains = solve(MAIN + SPEC.format(overruled, kind, f"returns {returns}"))["P"].trains
     assert sorted(train.empty for train in trains) == [False] * in_service + [True] * empty
     assert trains == solve(MAIN + SPEC.format(f"returns {returns}", kind, ""))["P"].trains
+
+
+@pytest.mark.parametrize("kind", ["cutbacks", "zones", "stops"])
+@pytest.mark.parametrize("times", ["departs 17:00; City -> Outer 1", "arrives 08:00; Outer -> City 1"])
+@pytest.mark.parametrize(("cycle", "back"), [("Peak", "Peak-r"), ("C1", "C1r")])
+def test_a_returns_mark_does_not_run_into_a_word(kind, times, cycle, back):
+    result = solve(f"{MAIN}cycle {cycle} {{ {times} }}\nplan P: {kind} {{ trains 1 }}")["P"]
+    assert [set(roster) for roster in result.rosters] == [{cycle, back}]

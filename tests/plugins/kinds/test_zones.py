@@ -89,10 +89,21 @@ def test_it_says_which_turnbacks_are_worth_building():
 
     assert note({1}) == (
         "With turnbacks built at S3, trains would turn at S3, S5, "
-        "and passenger_stops would be 900 instead of 1,400.",
+        "and passenger stops would be 900 instead of 1,400.",
     )
     assert note({3}) == ("No new turnback was found that would make this plan better.",)
     assert note(None) == ()
+
+
+def test_the_advice_gives_a_distance_in_the_specs_unit():
+    (note,) = solve("""
+        stock Car { capacity 100 }
+        line L { speed 30 mph; station A at 0 mi; station B at 1 mi
+          station C at 9 mi turnback; station D at 10 mi }
+        cycle E { departs 17:00; returns none; A -> B 200; A -> D 100 }
+        plan P: zones { trains 2; minimize car_distance }
+    """)["P"].notes
+    assert note.endswith("car distance would be 12 mi instead of 28 mi.")
 
 
 def test_a_fleet_that_does_not_add_up_is_measured():

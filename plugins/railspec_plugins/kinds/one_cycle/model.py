@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 from attrs import evolve
 
 from railspec.forms import Ints, better
-from railspec.ir import Line, Train
+from railspec.ir import Goal, Line, Train
 from railspec.plugin import Declined, Draft, Fidelity, Model, Problem
-from railspec.units import MINUTE, duration, number
+from railspec.units import MINUTE, UNITS, duration, number
 from railspec_plugins.kinds.costs import PASSENGER
 from railspec_plugins.kinds.cycle_trains import Load, cycles_demand, free_names, left_out
 from railspec_plugins.kinds.one_cycle.corridor import Corridor, last_of
@@ -118,10 +118,19 @@ def _advice(problem: Problem[Any], corridor: Corridor, best: Unconfined, goals: 
     if not (new and better(best.goals, goals)):
         return "No new turnback was found that would make this plan better."
     changes = [
-        f"{goal.label} would be {number(goal.sign * then)} instead of {number(goal.sign * now)}"
+        f"{goal.label.replace('_', ' ')} would be {_shown(problem, goal, then)} "
+        f"instead of {_shown(problem, goal, now)}"
         for goal, then, now in zip(problem.plan.goals, best.goals, goals, strict=False)
         if number(then) != number(now)
     ]
     ends = ", ".join(corridor.names[end] for end in best.ends)
     gain = " and ".join(changes) or "the plan would be a little better"
     return f"With turnbacks built at {', '.join(new)}, trains would turn at {ends}, and {gain}."
+
+
+def _shown(problem: Problem[Any], goal: Goal, cost: float) -> str:
+    """A goal's value with its unit, which for a distance is the spec's own."""
+    value, unit, own = goal.sign * cost, goal.unit, problem.spec.distance_unit
+    if unit.endswith("km"):
+        value, unit = value / UNITS[own].size, unit.removesuffix("km") + own
+    return f"{number(value)} {unit}".strip()
