@@ -1,5 +1,6 @@
 import highspy
 import numpy as np
+import pulp
 import pytest
 from attrs import evolve
 
@@ -88,3 +89,17 @@ def test_a_weight_that_highs_would_refuse_is_declined():
     form = market_split()
     assert Ilp().decline(form) is None
     assert "below 1e+15" in Ilp().decline(evolve(form, goals=form.goals * -1e15))
+
+
+def test_it_stops_while_it_builds_the_program(monkeypatch):
+    form, budget, added = market_split(), Budget(), []
+    add_variable = pulp.LpProblem.add_variable
+
+    def interrupting(*arguments):
+        budget.interrupted.set()
+        added.append(add_variable(*arguments))
+        return added[-1]
+
+    monkeypatch.setattr(pulp.LpProblem, "add_variable", interrupting)
+    solution = Ilp().solve(evolve(form, hint=np.array([1, 0] * 40 + [9999] * 5)), budget)
+    assert (solution.status, solution.bound, len(added)) == ("feasible", (None, None), 1)

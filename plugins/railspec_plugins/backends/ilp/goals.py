@@ -23,9 +23,12 @@ def solve_in_order(form: LinearForm, budget: Budget) -> Solution:
         nothing = np.zeros(0, np.int64)
         return Solution("infeasible") if form.fault(nothing) else Solution.proven(form, nothing)
     search = _Search(form, budget)
-    bounds = []
+    bounds: list[float | None] = []
     for rank in range(max(1, len(form.goals))):
-        bounds.append(search.minimise(rank))
+        try:
+            bounds.append(search.minimise(rank))
+        except TimeoutError:
+            bounds.append(None)
         if search.best is None:
             return Solution("infeasible" if search.impossible else "unknown")
     assert search.best is not None
@@ -49,7 +52,7 @@ class _Search:
     @cached_property
     def _program(self) -> IntegerProgram:
         """Slow to build for a large form, and not needed if the time is already up."""
-        return IntegerProgram(self._form)
+        return IntegerProgram(self._form, self._budget)
 
     def minimise(self, rank: int) -> float | None:
         """Improve one goal, hold it there, and give its bound. With no goals, find any solution."""

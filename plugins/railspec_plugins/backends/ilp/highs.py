@@ -7,8 +7,8 @@ bound are all read from HiGHS itself.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import Any, NamedTuple, TypeVar
 
 import highspy
 import numpy as np
@@ -17,6 +17,7 @@ import pulp
 from railspec.forms import Budget, Floats, Ints, LinearForm
 
 Progress = Callable[[float | None, float | None], None]
+_T = TypeVar("_T")
 _Status = highspy.HighsModelStatus
 _STOPPED = (_Status.kTimeLimit, _Status.kInterrupt)
 _SLACK = 1e-7
@@ -31,6 +32,9 @@ _OPTIONS = {
     "mip_find_analytic_centre": False,
     "mip_heuristic_run_root_reduced_cost": False,
 }
+# Presolve's dual fixing takes time by the squares of the rows' lengths, and heeds no limit meanwhile.
+_DUAL_FIXING = 1 << 17
+_MOST_SQUARES_TO_FIX = 2e7
 # PuLP 4 makes a sum from its terms by a method, and PuLP 3.3 by the constructor.
 _expression = getattr(pulp.LpAffineExpression, "from_list", pulp.LpAffineExpression)
 
@@ -52,15 +56,20 @@ class Relaxation(NamedTuple):
 
 
 class IntegerProgram:
-    """A linear form's variables and rows, to be minimised for one sum after another."""
+    """A linear form's variables and rows, to be minimised for one sum after another.
 
-    def __init__(self, form: LinearForm) -> None:
+    A large one takes seconds to build, which raises TimeoutError once the budget has expired.
+    """
+
+    def __init__(self, form: LinearForm, budget: Budget) -> None:
         self._problem = pulp.LpProblem("plan", pulp.LpMinimize)
         self._fixed: dict[int, float] = {}
         # To round a solution, HiGHS tightens every whole total after each variable that it fixes, which takes
         # quadratic time and heeds no limit. So they are not said to be whole, and presolve must not find out.
         totals = _totals(form)
         self._presolve = "off" if totals else "choose"
+        long_rows = (np.diff(form.starts) ** 2).sum() > _MOST_SQUARES_TO_FIX
+        self._rules_off = _DUAL_FIXING if long_rows else 0
         # PuLP 3.3 orders its columns by name.
         self._variables = [
             self._problem.add_variable(
@@ -69,11 +78,15 @@ class IntegerProgram:
                 _finite(upper),
                 pulp.LpContinuous if index in totals else pulp.LpInteger,
             )
-            for index, (lower, upper) in enumerate(zip(form.lower.tolist(), form.upper.tolist(), strict=True))
+            for index, (lower, upper) in _in_time(
+                enumerate(zip(form.lower.tolist(), form.upper.tolist(), strict=True)), budget
+            )
         ]
-        for group in form.groups:
+        for group in _in_time(form.groups, budget):
             self._add_row([(variable, 1) for variable in group.variables], 1, 1)
-        for index, (lower, upper) in enumerate(zip(form.row_lower, form.row_upper, strict=True)):
+        for index, (lower, upper) in _in_time(
+            enumerate(zip(form.row_lower, form.row_upper, strict=True)), budget
+        ):
             self._add_row(form.row(index), float(lower), float(upper))
 
     def hold(self, weights: Floats, most: float, fixed: Mapping[int, float]) -> None:
@@ -98,7 +111,11 @@ class IntegerProgram:
     ) -> Ints | None:
         """A good solution with some variables `fixed` for the while, if one is found without branching."""
         run = _Run({**fixed, **self._fixed}, budget, budget, start, branching=False)
-        return None if budget.expired else _solution(self._run(weights, _Highs(run)))
+        return (
+            None
+            if budget.expired
+            else _solution(self._run(weights, _Highs(run, presolve_rule_off=self._rules_off)))
+        )
 
     def minimise(
         self, weights: Floats, start: Ints | None, budget: Budget, share: Budget, progress: Progress
@@ -107,7 +124,7 @@ class IntegerProgram:
         if (budget if start is None else share).expired:
             return Outcome()
         run = _Run(self._fixed, budget, share, start, progress)
-        highs = self._run(weights, _Highs(run, presolve=self._presolve))
+        highs = self._run(weights, _Highs(run, presolve=self._presolve, presolve_rule_off=self._rules_off))
         status, values = highs.getModelStatus(), _solution(highs)
         if status == _Status.kOptimal and values is not None:
             return Outcome(values, float(weights @ values), proven=True)
@@ -180,6 +197,13 @@ class _Highs(pulp.HiGHS):  # type: ignore[misc]
         # HiGHS's own limit on nodes ends in a status that makes PuLP 3.3 raise KeyError.
         branched = not run.branching and state.mip_node_count > 0
         event.interrupt(branched or (run.budget if best is None else run.share).expired)
+
+
+def _in_time(items: Iterable[_T], budget: Budget) -> Iterator[_T]:
+    for item in items:
+        if budget.expired:
+            raise TimeoutError
+        yield item
 
 
 def _totals(form: LinearForm) -> set[int]:
