@@ -1,4 +1,5 @@
 import random
+import time
 from collections import Counter
 from itertools import combinations, pairwise, permutations, product
 
@@ -272,3 +273,22 @@ ADJACENT = "demand D { S1 -> S2 5; S2 -> S3 5; S3 -> S4 5 }"
 def test_what_cannot_be_planned_is_explained(small, settings, more, code, words):
     (found,) = errors(spec(small, settings, more=more))
     assert found.code == code and words in f"{found.message} {found.remedy}"
+
+
+@pytest.mark.parametrize("goal", ["unconnected_pairs", "stop_spacing"])
+def test_there_is_a_plan_however_little_time_there_is(goal):
+    text = spec(10, f"trains 6; stops_per_train 5; minimize {goal}; using ilp")
+    result = solve(text, time_limit=0.001)["P"]
+    assert result.status == "feasible"
+    assert figures(patterns(result), [range(1, 11)])[goal] == pytest.approx(result.objective[0])
+
+
+def test_pairs_stay_proven_where_spacing_is_not():
+    goals = "minimize unconnected_pairs then stop_spacing; using ilp; time_limit 3 s"
+    assert plan(8, f"trains 5; stops_per_train 3; {goals}").bound[0] == 13
+
+
+def test_a_long_segment_does_not_keep_the_solver_past_its_limit():
+    started = time.process_time()
+    assert plan(16, "trains 8; stops_per_train 7; time_limit 5 s").status == "feasible"
+    assert time.process_time() - started < 12

@@ -12,7 +12,8 @@ from attrs import evolve
 
 from railspec.forms import Ints, LinearBuilder, LinearForm
 from railspec.plugin import Problem
-from railspec_plugins.kinds.skipstop.bits import Schedule, transposed, unconnected
+from railspec_plugins.kinds.skipstop.bits import Schedule, members, transposed, unconnected
+from railspec_plugins.kinds.skipstop.greedy import greedy_patterns
 from railspec_plugins.kinds.skipstop.prices import Prices
 from railspec_plugins.kinds.skipstop.settings import Settings
 from railspec_plugins.kinds.skipstop.views import Part, Terms, View, by_station, by_train
@@ -81,22 +82,25 @@ def all_at_once(problem: Problem[Settings], task: Task, start: Schedule = ()) ->
     for part, view in zip(parts, views, strict=True):
         for terms, rates in zip(sums, part.rates, strict=True):
             terms += view.cost(rates)
-    whole = _whole_trains(builder, task, views) if task.prices else []
-    for variable, patterns in whole:
+    whole = _whole_trains(builder, task, views) if task.prices else {}
+    for (_, patterns), variable in whole.items():
         for terms, price in zip(sums, task.prices[patterns], strict=True):
             terms.append((variable, price))
     form = task.form(builder, sums)
+    if not (start and all(start)) and is_counted(problem):
+        start = tuple(greedy_patterns(part.needs, max(task.counts)) for part in parts)
     if start and all(start):
-        hint = np.zeros(len(form.lower), np.int64)
-        for view, patterns in zip(views, start, strict=True):
-            hint[[running[len(patterns)], *view.ones(patterns)]] = 1
-        form = evolve(form, hint=hint)
+        ones = [running[len(start[0])]]
+        ones += [one for view, patterns in zip(views, start, strict=True) for one in view.ones(patterns)]
+        trains = enumerate(zip(*start, strict=True)) if whole else ()
+        ones += [whole[place if task.spaced else 0, train] for place, train in trains]
+        form = evolve(form, hint=np.bincount(ones, minlength=len(form.lower)))
     # Rows that connect pairs tell an integer solver little about spacing, but cut enumeration's tree short.
     paired = task.spaced and any(part.needs.direct or part.optional_pairs for part in parts)
     backends = ("enumeration",) if paired else ()
 
     def schedule(values: Ints) -> Schedule:
-        trains = [patterns for variable, patterns in whole for _ in range(values[variable])]
+        trains = [patterns for (_, patterns), variable in whole.items() for _ in range(values[variable])]
         return tuple(zip(*trains, strict=True)) or tuple(view.patterns(values) for view in views)
 
     return Lowered(form, schedule, backends)
@@ -104,38 +108,41 @@ def all_at_once(problem: Problem[Settings], task: Task, start: Schedule = ()) ->
 
 def _whole_trains(
     builder: LinearBuilder, task: Task, views: Sequence[View]
-) -> list[tuple[int, tuple[int, ...]]]:
-    """Variables that count the trains with a given pattern in every segment, each with those patterns."""
-    whole = []
+) -> dict[tuple[int, tuple[int, ...]], int]:
+    """Variables that count the trains of each tally, by their pattern in every segment."""
+    whole, most = {}, 1 if task.spaced else max(task.counts)
     for place, tallies in enumerate(zip(*(view.tallies for view in views), strict=True)):
-        most = 1 if task.spaced else max(task.counts)
-        counts = [
-            (builder.variable(f"whole_{place}_{'_'.join(map(str, patterns))}", 0, most), patterns)
-            for patterns in task.prices
-        ]
-        for segment, tally in enumerate(tallies):
-            for stations, terms in tally.items():
-                stopping = [(count, -1) for count, patterns in counts if not stations & ~patterns[segment]]
-                builder.row(f"joined_{place}_{segment}_{stations}", [*terms, *stopping], 0, 0)
-        whole += counts
+        rows = [{stations: list(terms) for stations, terms in tally.items()} for tally in tallies]
+        for patterns in task.prices:
+            count = builder.variable(f"whole_{place}_{'_'.join(map(str, patterns))}", 0, most)
+            whole[place, patterns] = count
+            for of_segment, own in zip(rows, patterns, strict=True):
+                for stations in [1 << station for station in members(own)] if task.spaced else [own]:
+                    of_segment[stations].append((count, -1))
+        for segment, of_segment in enumerate(rows):
+            for stations, terms in of_segment.items():
+                builder.row(f"joined_{place}_{segment}_{stations}", terms, 0, 0)
     return whole
 
 
 def _head_start(problem: Problem[Settings], part: Part) -> tuple[Part, tuple[int, ...]]:
     """Where pairs come before spacing, connect them first in the view by train, which does that far better.
 
-    Gives the patterns to start from and, if they connect every pair, the part with that as a need.
+    Gives the patterns to start from and the part with what that has proven of its pairs.
     """
     first = next((rates for rates in part.rates if rates.matters), None)
     if not first or first.spacing:
         return part, ()
     ((trains, _),) = part.needs.quotas
     lowered = all_at_once(problem, Task([part._replace(rates=(first,))], [trains], [0]))
-    values = problem.services.solve(lowered.form, problem.budget.share(0.3)).values
-    if values is None:
+    solution = problem.services.solve(lowered.form, problem.budget.share(0.3))
+    if solution.values is None:
         return part, ()
-    (patterns,) = lowered.schedule(values)
+    (patterns,) = lowered.schedule(solution.values)
+    apart = len(unconnected(transposed(patterns, part.needs.size)))
     only_pairs = first.pair > 0 and len(set(first.stops)) == 1
-    if only_pairs and not unconnected(transposed(patterns, part.needs.size)):
+    if only_pairs and not apart:
         part = part._replace(needs=part.needs.all_connected())
+    elif only_pairs and solution.status == "optimal":
+        part = part._replace(least_apart=apart)
     return part, patterns

@@ -35,8 +35,8 @@ class Rates(NamedTuple):
 class View(NamedTuple):
     """The sums of a segment, and the way from a solution to its patterns.
 
-    `ones` is the way back, to the variables that are 1. By train, it serves only a form with no costs.
-    `tallies` has, for all trains together or for each in turn, how many stop at all of each set of stations.
+    `ones` is the way back, to the variables that are not 0, each as often as its value.
+    `tallies` counts by bit set: all trains by their patterns, or each train in turn by its single stations.
     """
 
     unconnected: Terms
@@ -58,13 +58,15 @@ class View(NamedTuple):
 class Part(NamedTuple):
     """A segment with its rates in each cost. `name` sets its variables apart from those of others.
 
-    If it is `priced`, the costs also depend on its patterns in ways that the rates do not tell.
+    If it is `priced`, the costs also depend on its patterns in ways that the rates do not tell. No
+    schedule has fewer unconnected pairs than `least_apart`.
     """
 
     name: str
     needs: Needs
     rates: tuple[Rates, ...]
     priced: bool = False
+    least_apart: int = 0
 
     @property
     def alike(self) -> bool:
@@ -105,10 +107,12 @@ def by_train(
     apart = _count_apart(builder, part, trains)
     if counted and part.wants_fewer and needs.stops > 1:
         _round_up_stops(builder, part, stops, apart)
+
+    def ones(patterns: Sequence[int]) -> list[int]:
+        return trains.ones(patterns) + _ones_apart(apart, transposed(patterns, needs.size))
+
     tally = {pattern: [(use, 1.0) for use in uses] for pattern, uses in trains.uses.items()}
-    return View(
-        [(variable, 1) for variable in apart.values()], [], stops, trains.patterns, trains.ones, [tally]
-    )
+    return View([(variable, 1) for variable in apart.values()], [], stops, trains.patterns, ones, [tally])
 
 
 class _Trains:
@@ -150,6 +154,8 @@ class _Trains:
         )
 
     def ones(self, patterns: Sequence[int]) -> list[int]:
+        if not self._groups:
+            return [self.uses[pattern][0] for pattern in patterns]
         unused = [group[-1] for group in self._groups[len(patterns) :]]
         return [self.uses[pattern][train] for train, pattern in enumerate(patterns)] + unused
 
@@ -178,6 +184,10 @@ def _count_apart(builder: LinearBuilder, part: Part, trains: _Trains) -> dict[Pa
             both = max(min(quota[i].last, quota[j].last) for _, quota in part.needs.quotas)
             builder.row(f"{part.name}_only_apart_{i}_{j}", [*direct, (variable, both)], upper=both)
     return apart
+
+
+def _ones_apart(apart: Mapping[Pair, int], columns: Sequence[int]) -> list[int]:
+    return [apart[pair] for pair in unconnected(columns) if pair in apart]
 
 
 def _round_up_stops(
@@ -225,6 +235,8 @@ def by_station(builder: LinearBuilder, part: Part) -> View:
         terms = ((variable, 1) for column, variable in every_choice if column >> train & 1)
         builder.row(f"{name}_train_{train}", terms, needs.stops, needs.stops)
     apart = {(i, j): builder.variable(f"{name}_apart_{i}_{j}") for i, j in part.optional_pairs}
+    if part.least_apart:
+        builder.row(f"{name}_least_apart", [(variable, 1) for variable in apart.values()], part.least_apart)
     for i, j in (*sorted(needs.direct), *apart):
         excuse: Terms = [(apart[i, j], 1)] if (i, j) in apart else []
         for column, variable in choices[i].items():
@@ -242,7 +254,7 @@ def by_station(builder: LinearBuilder, part: Part) -> View:
     def ones(patterns: Sequence[int]) -> list[int]:
         columns = transposed(patterns, needs.size)
         taken = [of_station[column] for of_station, column in zip(choices, columns, strict=True)]
-        return taken + [apart[pair] for pair in unconnected(columns) if pair in apart]
+        return taken + _ones_apart(apart, columns)
 
     return View(
         [(variable, 1) for variable in apart.values()],
