@@ -292,3 +292,10 @@ def test_a_long_segment_does_not_keep_the_solver_past_its_limit():
     started = time.process_time()
     assert plan(16, "trains 8; stops_per_train 7; time_limit 5 s").status == "feasible"
     assert time.process_time() - started < 12
+
+
+def test_a_small_plan_that_repeats_has_the_fewest_trains_in_all():
+    text = spec(4, "trains 2..3; stops_per_train 2; minimize trains").replace("07:00", "07:00..08:00")
+    result, estimate = solve(text)["P"], solve(text, backend="ilp")["P"]
+    assert (result.status, estimate.status) == ("optimal", "feasible")
+    assert estimate.bound[0] < result.objective[0] <= estimate.objective[0]

@@ -19,6 +19,8 @@ from railspec_plugins.kinds.skipstop.service import Service
 from railspec_plugins.kinds.skipstop.settings import Settings
 from railspec_plugins.kinds.skipstop.views import Part, Rates, weights_by_station, weights_by_train
 
+_QUICK_TO_MEASURE = 1_500  # plans, each with all its cycles: a few seconds
+
 
 def formulate(problem: Problem[Settings]) -> Iterator[Model | Declined]:
     service = Service(problem)
@@ -45,7 +47,7 @@ def _best_task(problem: Problem[Settings], service: Service) -> tuple[Task | str
     """The task or why there is none, and whether its trains are priced exactly and not by an estimate."""
     if reason := _beyond_rates(problem, service):
         return reason, False
-    prices = prices_of(problem.costs, service)
+    prices = prices_of(problem, service)
     if prices is None:
         name = next(term.name for cost in problem.costs for term in opaque_part(cost).terms)
         task: Task | str = f"the objective {name!r} cannot be known from each pattern alone"
@@ -106,8 +108,11 @@ def _within_limits(problem: Problem[Settings], task: Task) -> Task | str:
 def _beyond_rates(problem: Problem[Settings], service: Service) -> str | None:
     if reason := problem.beyond("unconnected_pairs", "stop_spacing", "trains_per_cycle"):
         return reason
+    settings = problem.settings
+    plans = settings.patterns**settings.trains.last
+    measurable = plans <= _QUICK_TO_MEASURE and problem.plan.backend in (None, "enumeration")
     for term in (term for term in problem.terms if term.sort == "train"):
-        if term.weight < 0 and service.may_run_more:
+        if service.may_run_more and (term.weight < 0 or measurable):
             return f"{term.name} depends on how often the cycle runs"
     if problem.uses("car_distance") and service.sized and problem.plan.backend != "ilp":
         return "car_distance depends on the trains' loads"

@@ -6,10 +6,9 @@ in which those are blanks. If it gives a value without touching one, that value 
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from functools import total_ordering
 from itertools import product
-from math import comb, prod
 from typing import Any, NoReturn
 
 from attrs import evolve
@@ -17,10 +16,11 @@ from attrs import evolve
 from railspec import limits
 from railspec.diagnostics import SpecError
 from railspec.ir import Train
-from railspec.plugin import Cost
+from railspec.plugin import Cost, Problem
 from railspec_plugins.kinds.costs import PLAIN
 from railspec_plugins.kinds.skipstop.bits import subsets
 from railspec_plugins.kinds.skipstop.service import Service
+from railspec_plugins.kinds.skipstop.settings import Settings
 
 Prices = Mapping[tuple[int, ...], tuple[float, ...]]
 """What a train adds to each cost, by its pattern in each segment."""
@@ -61,16 +61,16 @@ def opaque_part(cost: Cost) -> Cost:
     return Cost(tuple(cost.beyond(PLAIN, ("kind",))))
 
 
-def prices_of(costs: Sequence[Cost], service: Service) -> Prices | None:
+def prices_of(problem: Problem[Settings], service: Service) -> Prices | None:
     """The prices by the costs' opaque parts, over the least cycles; empty if there are no such parts.
 
     None if patterns are too many, or if their prices would bound nothing.
     """
-    opaque = list(map(opaque_part, costs))
+    opaque = list(map(opaque_part, problem.costs))
     segments = service.segments
     if not any(cost.terms for cost in opaque):
         return {}
-    if prod(comb(len(small), stops) for small, stops, _ in segments) > limits.SKIPSTOP_PATTERNS:
+    if problem.settings.patterns > limits.SKIPSTOP_PATTERNS:
         return None
     prices = {}
     for patterns in product(*(subsets(len(small), stops) for small, stops, _ in segments)):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from itertools import pairwise
-from math import comb
+from math import comb, prod
 from typing import NamedTuple
 
 from attrs import frozen
@@ -94,6 +94,11 @@ class Settings:
             )
             for (near, far), count in zip(spans, counts, strict=False)
         ]
+
+    @property
+    def patterns(self) -> int:
+        """The ways in which one train may stop, over all segments."""
+        return prod(comb(len(small), stops) for small, stops, _ in self.segments)
 
 
 def check_settings(plan: Plan[Settings], spec: Spec, diagnostics: Diagnostics) -> None:
