@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 import railspec
 from railspec.measures import compare, measure_passengers
 from railspec.report import Chart, Table
-from railspec_plugins.kinds.schedule import Schedule
-from tests.support import errors, solve
+from railspec_plugins.kinds.schedule import Schedule, joining
+from tests.support import errors, load, solve
 
 SHARES = {(0, 30): 0.15, (30, 60): 0.45, (60, 90): 0.3, (90, 120): 0.1}
 LOADS = (300, 600, 300, 1200)
@@ -164,6 +164,74 @@ def test_zones_can_be_chosen_by_their_finished_timetables():
     best, usual = (solve(peak(more + goal))["P"] for goal in ("passenger_time", "cars_needed"))
     assert (best.backend, best.status) == ("enumeration", "feasible")
     assert best.metrics["passenger_time"] <= usual.metrics["passenger_time"]
+
+
+def test_the_zones_are_as_few_as_the_terminus_has_room_for():
+    text = peak("frequency 6/h; step 2 min; minimize critical_demand", line="min_headway 4 min")
+    assert {train.service for train in solve(text)["P"].trains} == {"Z1", "Z2"}
+
+
+def test_a_zone_that_the_headway_leaves_too_few_seats_is_not_chosen():
+    flows = "; ".join(
+        f"S{at} -> City {size} during 10:00..10:30" for at, size in ((1, 500), (2, 700), (3, 9))
+    )
+    more = "zones 2; during 10:00..11:00; step 2 min; maximize critical_demand"
+    text = peak(more, (1, 1, 1), line="min_headway 4 min", cars="1..1", others=flows)
+    assert {train.origin for train in solve(text)["P"].trains if not train.empty} == {"S1", "S3"}
+
+
+@pytest.mark.parametrize("backend", ["dp", "ilp"])
+@pytest.mark.parametrize(
+    "asked", ["minimize cars_needed + overtime(limit = 12)", "require overtime(limit = 18) <= 40 min"]
+)
+def test_a_train_objective_works_on_every_exact_back_end(write, backend, asked):
+    plugin = write(
+        """
+        from railspec import train_objective
+
+        @train_objective(unit="min")
+        def overtime(train, *, limit: float = 30):
+            return max(0, train.minutes - limit)
+        """,
+        "own.py",
+    )
+    program = load(peak(f"zones 1..2; frequency 2/h; step 10 min; {asked}", cars="1..9"), plugins=[plugin])
+    result, best = (program.solve(backend=name)["P"] for name in (backend, None))
+    assert (result.backend, result.objective) == (backend, pytest.approx(best.objective))
+
+
+def test_a_bound_on_the_fleet_is_kept_by_saving_cars_if_need_be():
+    text = peak("zones 2; frequency 4/h; step 5 min; MORE")
+    usual = solve(text.replace("MORE", ""))["P"]
+    slack, tight = (
+        solve(text.replace("MORE", f"require fleet <= {usual.metrics['fleet'] - less}"))["P"]
+        for less in (0, 1)
+    )
+    assert (slack.status, slack.metrics, slack.notes) == ("optimal", usual.metrics, ())
+    assert (tight.status, tight.objective) == ("optimal", usual.objective)
+    assert "save_cars" in tight.notes[0]
+
+
+@pytest.mark.parametrize("inbound", [True, False])
+def test_trains_may_come_back_stopping_or_not_at_all(inbound):
+    more = "zones 2; frequency 3/h; step 5 min; returns "
+    empty, none, stopping = (
+        solve(peak(more + how, inbound=inbound, line="min_headway 2 min"))["P"]
+        for how in ("empty", "none", "stopping")
+    )
+    assert none.trains == tuple(train for train in empty.trains if not train.empty)
+    assert stopping.metrics["critical_demand"] > empty.metrics["critical_demand"]
+    assert (stopping.metrics["empty_distance"], stopping.conflicts, stopping.warnings) == (0, (), ())
+    for result in (none, stopping):
+        zones, *_ = Schedule().section(result, None)
+        assert sum(row[-2] for row in zones.rows[:-1]) == result.metrics["trains"]
+
+
+def test_no_program_is_built_once_time_is_up(monkeypatch):
+    monkeypatch.setattr(joining, "lower_with_peaks", None)
+    result = solve(peak("zones 1; frequency 4/h; step 2 min"), time_limit=1e-9)["P"]
+    assert result.metrics["crews"] == result.metrics["crews_needed"]
+    assert "time_limit" in result.notes[0]
 
 
 def test_a_zone_whose_burst_no_train_can_seat_is_not_chosen():

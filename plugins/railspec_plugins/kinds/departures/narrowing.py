@@ -44,7 +44,7 @@ def arcs_like(grid: Grid, arcs: Ints, path: Ints | None, most: int) -> Ints:
         return np.sort(arcs[np.argsort(gaps[arcs], kind="stable")[:most]])
     beside = np.minimum(np.searchsorted(grid.heads[path], grid.heads[arcs]), len(path) - 1)
     unlike = abs(np.log(gaps[arcs] / gaps[path[beside]]))
-    return np.union1d(arcs[np.argsort(unlike, kind="stable")[:most]], path)
+    return np.asarray(np.union1d(arcs[np.argsort(unlike, kind="stable")[:most]], path))
 
 
 def _at_its_floor(grid: Grid, goal: Sum, path: Ints) -> bool:

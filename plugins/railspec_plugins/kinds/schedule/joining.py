@@ -13,12 +13,12 @@ import numpy as np
 from attrs import evolve
 
 from railspec.forms import Budget, Floats, Ints
-from railspec.ir import Flow, Train
+from railspec.ir import Train
 from railspec.planning import path_trains
 from railspec.plugin import Draft, Hold, NoSolution, Problem
-from railspec.units import MINUTE, duration, number, plural
+from railspec.units import MINUTE, number, plural
 from railspec_plugins.kinds.departures.costs import Sum, most_in_use
-from railspec_plugins.kinds.departures.grid import Grid, GridSettings, lay_grid
+from railspec_plugins.kinds.departures.grid import Grid
 from railspec_plugins.kinds.departures.linear import lower_with_peaks
 from railspec_plugins.kinds.departures.timing import Bound, Solve, Timing
 from railspec_plugins.kinds.schedule.traffic import Traffic
@@ -29,89 +29,74 @@ _TRAIN_COST = 1e-3
 
 
 class Timed(NamedTuple):
-    """Some zones' trains, each followed by its run back; the holds of those in service; and notes."""
+    """Some zones' trains with their runs back; the holds of all but the runs back; and notes."""
 
     trains: tuple[Train, ...] = ()
     holds: tuple[Hold, ...] = ()
     notes: tuple[str, ...] = ()
 
 
-class Joiner:
-    """Makes the timetables of a peak's zones. The inner zones of one are not timed again for another."""
+class _Times(NamedTuple):
+    """A grid with only the arcs of a zone's trains, and whether clear slots or time ran short."""
 
-    def __init__(self, problem: Problem[Any], peak: Peak) -> None:
-        self._problem, self._peak = problem, peak
+    grid: Grid
+    crowded: bool
+    hurried: bool
+
+
+class Joiner:
+    """Makes the timetables of a peak's zones. No zone is timed twice behind the same traffic."""
+
+    def __init__(self, problem: Problem[Any], peak: Peak, budget: Budget, *, save_cars: bool) -> None:
+        self._problem, self._peak, self._budget, self._save_cars = problem, peak, budget, save_cars
         self._timed: dict[tuple[Zone, ...], Timed] = {}
+        self._times: dict[tuple[Zone, bytes], _Times] = {}
 
     def draft(self, zones: tuple[Zone, ...]) -> Draft:
-        self._check_room(len(zones))
         timed = Timed()
         for count in range(1, len(zones) + 1):
             if zones[:count] not in self._timed:
-                budget = self._problem.budget.share(1 / (len(zones) - count + 1))
-                self._timed[zones[:count]] = self._add(zones[count - 1], zone_label(count), timed, budget)
+                budget = self._budget.share(1 / (len(zones) - count + 1))
+                self._timed[zones[:count]] = self.add(zones[count - 1], zone_label(count), timed, budget)
             timed = self._timed[zones[:count]]
-        in_service = frozenset(train.name for train in timed.trains if not train.empty)
-        timetable, holds = path_trains(self._peak.blank.with_trains(timed.trains), in_service)
+        placed = frozenset(train.name for train in timed.trains if not train.follows)
+        timetable, holds = path_trains(self._peak.blank.with_trains(timed.trains), placed)
         return Draft(
             timetable, size_by_load=True, holds=timed.holds + holds, metrics=total(zones), notes=timed.notes
         )
 
-    def _check_room(self, zones: int) -> None:
-        """Every zone's trains stop at the terminus, a headway apart."""
-        settings = self._peak.settings
-        headway = self._peak.blank.network.sections[
-            settings.line.names[0], settings.line.names[1]
-        ].min_headway
-        if headway and settings.max_interval and zones * headway > settings.max_interval:
-            reason = (
-                f"a headway of {duration(headway)} leaves no room for {plural(zones, 'zone')} "
-                f"of {number(settings.frequency)} trains an hour"
-            )
-            raise NoSolution(reason, "ask for fewer zones, or a lower frequency", "frequency")
-
-    def _add(self, zone: Zone, label: str, inner: Timed, budget: Budget) -> Timed:
+    def add(self, zone: Zone, label: str, inner: Timed, budget: Budget) -> Timed:
         """The zones nearer the terminus, and one more."""
         if not zone.metrics["crews_needed"]:
             return inner._replace(notes=(*inner.notes, f"{label} has no passengers, and so no trains."))
-        grid = self._grid(zone)
+        grid = self._peak.grid(zone, self._problem.plan.span_of("step"))
         traffic = Traffic(grid, self._peak.blank.network, inner.trains)
-        timing = _least_delay(grid, traffic.delays())
-        crowded = np.isinf(timing.grid.least_to_go(timing.goals[0].arcs)[0])
-        if crowded:
-            timing = _least_delay(grid, np.zeros(len(grid.queue.slots)))
-        path = self._best_path(timing, zone, budget)
-        trains = [evolve(train, service=label) for train in timing.grid.trains(path, f"{label}-")]
-        trains, holds = traffic.place(trains)
-        notes = _notes(zone, label, trains, most_in_use(timing.grid, "crews", path), crowded)
+        delays = traffic.delays()
+        if (key := (zone, delays.tobytes())) not in self._times:
+            self._times[key] = self._time(zone, grid, delays, budget)
+        times = self._times[key]
+        trains = times.grid.trains(np.arange(len(times.grid.heads)), f"{label}-")
+        trains, holds = traffic.place([evolve(train, service=label) for train in trains])
+        if self._peak.settings.returns == "none":
+            trains = [train for train in trains if not train.follows]
+        notes = _notes(zone, label, trains, times)
         return Timed((*inner.trains, *trains), (*inner.holds, *holds), (*inner.notes, *notes))
 
-    def _best_path(self, timing: Timing, zone: Zone, budget: Budget) -> Ints:
-        solve = self._problem.services.solve
+    def _time(self, zone: Zone, grid: Grid, delays: Floats, budget: Budget) -> _Times:
+        solve, timing = self._problem.services.solve, _least_delay(grid, delays)
+        crowded = bool(np.isinf(timing.grid.least_to_go(timing.goals[0].arcs)[0]))
+        if crowded:
+            timing = _least_delay(grid, np.zeros(len(grid.queue.slots)))
         if (path := timing.shortest_path(solve, budget)) is None:
-            raise NoSolution("its time ran out before every zone was timed", "raise it", "time_limit")
+            raise out_of_time()
         timing, path = _within(timing, path, "crews", int(zone.metrics["crews_needed"]), solve, budget)
-        if self._peak.settings.save_cars:
-            return _within(timing, path, "fleet", int(zone.metrics["cars_needed"]), solve, budget)[1]
-        return path
+        if self._save_cars:
+            timing, path = _within(timing, path, "fleet", int(zone.metrics["cars_needed"]), solve, budget)
+        return _Times(timing.grid.only(path), crowded, budget.expired)
 
-    def _grid(self, zone: Zone) -> Grid:
-        settings, blank = self._peak.settings, self._peak.blank
-        asked = GridSettings(
-            step=settings.step,
-            span=self._problem.plan.span_of("step"),
-            max_interval=settings.max_interval,
-            interval_setting="frequency",
-            waits_for_cars=True,
-        )
-        return lay_grid(zone.pattern, zone.flows or [self._nobody(zone)], blank.stock, blank.network, asked)
 
-    def _nobody(self, zone: Zone) -> Flow:
-        """A flow with no passengers, which makes a zone that has none keep its frequency through the peak."""
-        assert self._peak.blank.demand
-        flows, train = self._peak.blank.demand.flows, zone.pattern.train
-        start, end = min(flow.start for flow in flows), max(flow.end for flow in flows)
-        return Flow(train.origin, train.destination, 0, start, end, zone.pattern.arriving)
+def out_of_time() -> NoSolution:
+    return NoSolution("its time ran out before every zone was timed", "raise it", "time_limit")
 
 
 def _least_delay(grid: Grid, delays: Floats) -> Timing:
@@ -143,13 +128,16 @@ def _within(
     return capped(max(needed, enough)), best
 
 
-def _notes(zone: Zone, label: str, trains: Sequence[Train], crews: int, crowded: bool) -> Iterator[str]:
+def _notes(zone: Zone, label: str, trains: Sequence[Train], times: _Times) -> Iterator[str]:
+    crews = most_in_use(times.grid, "crews", np.arange(len(times.grid.heads)))
     if crews > (needed := zone.metrics["crews_needed"]):
         yield (
             f"{label} is timed for {plural(crews, 'crew')}, as no timing was found in which "
             f"{number(needed)} fit the track, seat everyone and keep the frequency."
         )
-    if crowded:
+    if times.hurried:
+        yield f"Time ran short for {label}, so a higher time_limit may give it less delay."
+    if times.crowded:
         yield f"The inner zones leave {label} too few clear times, so its trains are held and may be uneven."
-    if lost := max(train.minutes for train in trains if not train.empty) - zone.pattern.train.minutes:
+    if lost := max(train.minutes for train in trains if not train.follows) - zone.pattern.train.minutes:
         yield f"Trains of {label} lose up to {number(lost)} min behind others."

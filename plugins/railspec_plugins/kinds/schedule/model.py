@@ -1,83 +1,94 @@
-"""Lowers the choice of zones to a shortest path: a node for each turnback, and an arc for each zone."""
+"""The models of a `schedule` plan, which differ in how much of its goals and limits they can see."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from itertools import combinations
+from collections.abc import Callable, Iterator
+from functools import partial
 
-import numpy as np
-from attrs import evolve
+from attrs import evolve, frozen
 
-from railspec.forms import Floats, Ints
-from railspec.plugin import Cost, Declined, Draft, Fidelity, Model, NoSolution, Problem
-from railspec_plugins.kinds.costs import stage_form
-from railspec_plugins.kinds.schedule.joining import Joiner
+from railspec.forms import Budget, Ints
+from railspec.ir import Train
+from railspec.plugin import Declined, Draft, Fidelity, Model, NoSolution, Problem
+from railspec_plugins.kinds.schedule.joining import Joiner, Timed, out_of_time
 from railspec_plugins.kinds.schedule.settings import Settings, choose_peak
-from railspec_plugins.kinds.schedule.zones import Peak, Zone, total
+from railspec_plugins.kinds.schedule.zones import Peak, total, zone_label
+from railspec_plugins.kinds.schedule.zoning import Zoning
 
-_Arc = tuple[int, int, Zone]
+# These back-ends can judge every choice of zones by its finished timetable, which is better than an estimate.
+_SCORING = (None, "enumeration", "search")
+_SAVED = "To keep the bound on the fleet, each zone is timed as with save_cars."
 
 
 def formulate(problem: Problem[Settings], metrics: tuple[str, ...]) -> Iterator[Model | Declined]:
-    if reason := problem.beyond(*metrics, sorts=()):
-        yield Declined("stages", reason)
+    if not (reason := problem.beyond(*metrics, sorts=())):
+        yield _Planner.of(problem).exact()
         return
-    direction, riders = choose_peak(problem.plan)
-    peak = Peak(problem.settings, direction, evolve(problem.blank, demand=riders.demand))
-    nodes, arcs = _seatable(_arcs(peak), problem.settings)
-    tails, heads, zones = zip(*arcs, strict=True)
-    joiner = Joiner(problem, peak)
+    limits = tuple(limit for limit in problem.limits if not limit.cost.beyond(metrics, ()))
+    relaxed = evolve(problem, limits=limits)
+    provable = problem.goals and not relaxed.beyond(*metrics, sorts=()) and problem.plan.backend != "search"
+    if provable and (model := _Planner.of(problem).if_kept(relaxed)):
+        yield model
+    elif problem.plan.backend in _SCORING or problem.beyond(*metrics):
+        yield Declined("stages", problem.beyond(*metrics) or reason)
+    else:
+        yield _Planner.of(problem).estimated()
 
-    def price(cost: Cost) -> Floats:
-        return np.array(
-            [sum(term.weight * zone.metrics[term.name] for term in cost.terms) for zone in zones], float
-        )
 
-    def lift(path: Ints) -> Draft:
-        chosen = tuple(zones[arc] for arc in path)
+@frozen(eq=False)
+class _Planner:
+    problem: Problem[Settings]
+    zoning: Zoning
+    notes: tuple[str, ...]
+
+    @classmethod
+    def of(cls, problem: Problem[Settings]) -> _Planner:
+        direction, riders = choose_peak(problem.plan)
+        peak = Peak(problem.settings, direction, evolve(problem.blank, demand=riders.demand))
+        return cls(problem, Zoning.of(peak, problem.plan.span_of("step")), riders.notes)
+
+    def exact(self) -> Model:
+        # The best zones for a measure of the whole timetable prove nothing of other ways to time them.
+        fidelity = Fidelity.EXACT if self.problem.goals else Fidelity.ESTIMATE
+        return Model(self.zoning.form(self.problem), self._lifting(self.problem.budget), fidelity)
+
+    def if_kept(self, relaxed: Problem[Settings]) -> Model | None:
+        """The model without the limits on the finished timetable, if its best zones can keep them anyway."""
+        problem, form = self.problem, self.zoning.form(relaxed)
+        path = problem.services.solve(form).values
+        if path is None:
+            return None
+        for saving in (False, True)[: 1 + (problem.uses("fleet") and not problem.settings.save_cars)]:
+            lift = self._lifting(problem.budget.share(1 / 2), saving=saving)
+            if not problem.services.score(problem, lift(path)).violation:
+                return Model(form, lift, Fidelity.BOUND)
+        return None
+
+    def estimated(self) -> Model:
+        """Train objectives are summed over each zone's trains, timed as if it had the track to itself."""
+        problem, arcs = self.problem, self.zoning.arcs
+        budget, trains = problem.budget.share(1 / 2), list[tuple[Train, ...]]()
+        joiner = Joiner(problem, self.zoning.peak, budget, save_cars=problem.settings.save_cars)
+        for done, arc in enumerate(arcs):
+            if problem.budget.expired:
+                raise out_of_time()
+            trains.append(
+                joiner.add(arc.zone, zone_label(1), Timed(), budget.share(1 / (len(arcs) - done))).trains
+            )
+        return Model(self.zoning.form(problem, trains), self._lifting(problem.budget), Fidelity.ESTIMATE)
+
+    def _lifting(self, budget: Budget, *, saving: bool = False) -> Callable[[Ints], Draft]:
+        save_cars = saving or self.problem.settings.save_cars
+        joiner = Joiner(self.problem, self.zoning.peak, budget, save_cars=save_cars)
+        return partial(self._lift, joiner, (*self.notes, *[_SAVED] * saving))
+
+    def _lift(self, joiner: Joiner, notes: tuple[str, ...], path: Ints) -> Draft:
+        peak, zones = self.zoning.peak, self.zoning.zones(path)
         try:
-            draft = joiner.draft(chosen)
+            draft = joiner.draft(zones)
         except NoSolution:
-            if problem.goals:
+            if self.problem.goals:
                 raise
             # Every choice of zones is being scored, and one that serves nobody is passed over.
-            draft = Draft(peak.blank, metrics=total(chosen))
-        return evolve(draft, notes=(*riders.notes, *draft.notes), details=(peak, chosen))
-
-    def name(arc: int) -> str:
-        return f"zone_{tails[arc]}_to_{heads[arc]}"
-
-    costs = np.array([price(cost) for cost in problem.costs]).reshape(-1, len(arcs))
-    form = stage_form(problem, nodes, np.array(tails), np.array(heads), costs, name, problem.settings.zones)
-    # The best zones for a measure of the whole timetable prove nothing of other ways to time them.
-    yield Model(form, lift, Fidelity.EXACT if problem.goals else Fidelity.ESTIMATE)
-
-
-def _arcs(peak: Peak) -> list[_Arc]:
-    """Every zone, or else the two alternating services as the one path that there is."""
-    if peak.settings.alternate:
-        return [(node, node + 1, zone) for node, zone in enumerate(peak.alternating())]
-    pairs = combinations(enumerate([0, *peak.ends]), 2)
-    return [(tail, head, peak.between(inner, outer)) for (tail, inner), (head, outer) in pairs]
-
-
-def _seatable(every: list[_Arc], settings: Settings) -> tuple[int, list[_Arc]]:
-    """The number of nodes, and the zones that can seat everyone. Raises NoSolution if those make no path."""
-    nodes = every[-1][1] + 1
-    arcs = [arc for arc in every if arc[2].seatable]
-    if not _has_path(arcs, nodes, settings):
-        crowded = min(
-            (zone for _, _, zone in every if not zone.seatable), key=lambda zone: len(zone.stations)
-        )
-        reason = f"more passengers of the zone {crowded.name} want one train than the longest can seat"
-        raise NoSolution(reason, "allow longer trains or more zones, or spread the demand", "stock")
-    return nodes, arcs
-
-
-def _has_path(arcs: list[_Arc], nodes: int, settings: Settings) -> bool:
-    """Whether some of these arcs, which are in order of their tails, make an allowed number of zones."""
-    counts: list[set[int]] = [{0}, *(set() for _ in range(nodes - 1))]
-    for tail, head, _ in arcs:
-        counts[head] |= {count + 1 for count in counts[tail]}
-    least, most = settings.zones or (1, nodes)
-    return any(least <= count <= most for count in counts[-1])
+            draft = Draft(peak.blank, metrics=total(zones))
+        return evolve(draft, notes=(*notes, *draft.notes), details=(peak, zones))

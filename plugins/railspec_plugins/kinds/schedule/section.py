@@ -25,7 +25,7 @@ def describe(result: Result) -> Iterator[Block]:
     yield _service_table(_services(peak, zones))
     for count, (zone, own) in enumerate(zip(zones, trains, strict=True), 1):
         if zone.flows:
-            in_service = [train for train in own if not train.empty]
+            in_service = [train for train in own if not train.follows]
             yield cumulative_chart(
                 f"Demand and trains of {zone_label(count)}", result, zone.pattern, in_service, zone.flows
             )
@@ -39,7 +39,7 @@ def _zone_table(result: Result, zones: Sequence[Zone], trains: Sequence[Sequence
             zone.passengers,
             zone.pattern.round_trip / MINUTE,
             *zone.metrics.values(),
-            len(own) // 2,
+            sum(not train.empty for train in own),
             cars,
         ]
         rows.append([zone_label(count), ", ".join(zone.stations), *figures])

@@ -7,7 +7,7 @@ from typing import Literal
 from attrs import frozen
 
 from railspec.diagnostics import Diagnostics
-from railspec.ir import Line, Network, Plan, Range, Spec
+from railspec.ir import Line, Network, Plan, Range, Returns, Spec
 from railspec.settings import (
     COUNT,
     FLAG,
@@ -16,6 +16,7 @@ from railspec.settings import (
     PERCENTAGE,
     PERIOD,
     POSITIVE_DURATION,
+    RETURNS,
     THE_ONLY,
     one_of,
     range_of,
@@ -46,6 +47,7 @@ class Settings:
     )
     during: Range[int] | None = setting(PERIOD, "The part of the demand to plan for.", default=None)
     step: int = setting(POSITIVE_DURATION, "The grid that the trains' times lie on.", default=MINUTE)
+    returns: Returns = setting(RETURNS, "How trains come back.", default="empty")
 
     @property
     def max_interval(self) -> int | None:

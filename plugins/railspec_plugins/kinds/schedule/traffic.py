@@ -15,11 +15,11 @@ from railspec_plugins.kinds.departures.grid import Grid
 
 
 class Traffic:
-    """The trains in service so far. For `arriving` passengers time runs backwards, so none is made late."""
+    """The trains so far, less their runs back. For `arriving` passengers time runs backwards."""
 
     def __init__(self, grid: Grid, network: Network, trains: Sequence[Train]) -> None:
         self._grid, self._arriving = grid, grid.pattern.arriving
-        self._occupancy = Occupancy(network, (self._turned(train) for train in trains if not train.empty))
+        self._occupancy = Occupancy(network, (self._turned(train) for train in trains if not train.follows))
         self._busy = bool(trains) and network.has_headways
 
     def delays(self) -> Floats:
@@ -36,7 +36,7 @@ class Traffic:
         return delays
 
     def place(self, trains: Sequence[Train]) -> tuple[list[Train], list[Hold]]:
-        """Trains, each followed by its run back, as they are once those in service have clear paths."""
+        """Trains, each followed by its run back, as they are once all but the runs back have clear paths."""
         paths: dict[str, Train] = {}
         holds: list[Hold] = []
         pairs = list(zip(trains[::2], trains[1::2], strict=True))
