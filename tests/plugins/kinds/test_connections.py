@@ -204,6 +204,7 @@ def test_a_conflict_of_a_service_that_may_move_is_cleared_even_at_a_cost():
     results = solve(text)
     assert results["T"].conflicts
     assert (results["P"].conflicts, results["P"].metrics["waiting_time"]) == ((), 20)
+    assert "To clear conflicts in T, 1 move had to be made" in results["P"].notes[-1]
 
 
 def test_a_conflict_that_no_shift_can_clear_stays_a_warning():

@@ -80,6 +80,11 @@ class Board:
     def draft(self, shifts: Ints) -> Draft:
         delays = self.delays(shifts)
         notes = [self._note(group, shifts) for group in self.groups]
+        if forced := int(np.count_nonzero(self.clear)):
+            notes.append(
+                f"To clear conflicts in {self.problem.settings.timetable}, "
+                f"{plural(forced, 'move')} had to be made, whatever the cost to the goals."
+            )
         fixed = frozenset(self.given.by_name.keys() - delays.keys())
         return Draft(
             self.given.with_trains(self._timetable(shifts)),
