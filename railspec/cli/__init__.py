@@ -12,6 +12,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from railspec.cli.output import Exit, exit_code, show
+from railspec.cli.stdout import reserve_stdout, stdout
 from railspec.diagnostics import SpecError
 
 # Only the module of the command that runs is imported, so that each starts quickly.
@@ -41,9 +42,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if not words:
         parser.exit(Exit.WRONG_CALL, parser.format_help())
     parsed = parser.parse_args(words)
+    # A caller that gives its own arguments shares the process, and keeps its streams.
+    if arguments is None:
+        reserve_stdout()
     try:
         code: int = parsed.run(parsed)
-        sys.stdout.flush()
+        stdout().flush()
     except SpecError as failure:
         show(failure.diagnostics)
         return exit_code(failure.diagnostics)
@@ -51,7 +55,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return Exit.INTERRUPTED
     except BrokenPipeError:
         # The reader has gone, as `head` does. Python would complain again as it flushes on the way out.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stdout().fileno())
         return Exit.DONE
     return code
 

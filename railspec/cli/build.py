@@ -11,6 +11,7 @@ from attrs import evolve
 from railspec.check import Compilation
 from railspec.cli.options import add_solve_options, compile_usable, folder_path
 from railspec.cli.output import exit_code, show
+from railspec.cli.stdout import say
 from railspec.cli.watching import solve_watched
 from railspec.diagnostics import COMMAND_LINE, Diagnostics, Span, SpecError, error
 from railspec.files import safe_name, write_files
@@ -68,7 +69,7 @@ def run(arguments: argparse.Namespace) -> int:
         for paths in map(list, written):
             more = f" and {len(paths) - 1} more files" if len(paths) > _FILES_TO_LIST else ""
             for path in paths[:1] if more else paths:
-                print(f"wrote {path}{more}")
+                say(f"wrote {path}{more}")
     return exit_code(diagnostics)
 
 

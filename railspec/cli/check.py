@@ -9,6 +9,7 @@ from typing import Any
 from railspec.check import compile_spec
 from railspec.cli.options import add_compile_options, recipe_of
 from railspec.cli.output import exit_code, show
+from railspec.cli.stdout import say
 from railspec.diagnostics import Diagnostic, Diagnostics
 from railspec.units import plural
 
@@ -27,7 +28,7 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.format == "json":
         import json
 
-        print(
+        say(
             json.dumps(
                 {"format": 1, "diagnostics": [*map(_fields, diagnostics)]}, indent=2, ensure_ascii=False
             )
@@ -36,7 +37,7 @@ def run(arguments: argparse.Namespace) -> int:
         show(diagnostics)
         if not diagnostics.errors:
             warnings = sum(found.severity == "warning" for found in diagnostics)
-            print(f"{plural(len(arguments.specs), 'spec')} checked: no errors, {plural(warnings, 'warning')}")
+            say(f"{plural(len(arguments.specs), 'spec')} checked: no errors, {plural(warnings, 'warning')}")
     return exit_code(diagnostics)
 
 

@@ -12,6 +12,7 @@ from railspec.check import Compilation, compile_spec
 from railspec.cli.columns import columns, wrapped
 from railspec.cli.options import add_solve_options, recipe_of
 from railspec.cli.output import exit_code, show
+from railspec.cli.stdout import say
 from railspec.cli.watching import watched
 from railspec.diagnostics import NO_SOLUTION, Diagnostic, SpecError, printable
 from railspec.diff.changes import Difference
@@ -39,7 +40,7 @@ def run(arguments: argparse.Namespace) -> int:
     glossary = Glossary(new.spec.distance_unit, new.plugins)
     changes = [*spec_changes(old, new), *result_changes(old_results, new_results, glossary)]
     lines = (_markdown if arguments.format == "markdown" else _text)(changes)
-    print("\n".join(lines).strip() or "No change in the railway, the plans or their results.")
+    say("\n".join(lines).strip() or "No change in the railway, the plans or their results.")
     show(errors)
     return exit_code(errors)
 

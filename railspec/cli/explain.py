@@ -11,6 +11,7 @@ from railspec.check import Compilation
 from railspec.cli.columns import wrapped
 from railspec.cli.options import add_plan_options, compile_usable
 from railspec.cli.output import exit_code, show
+from railspec.cli.stdout import say
 from railspec.diagnostics import COMMAND_LINE, Diagnostics, SpecError, error, printable
 from railspec.files import safe_name, write_files
 from railspec.forms import Form, to_linear
@@ -53,16 +54,17 @@ def run(arguments: argparse.Namespace) -> int:
     texts: dict[Path, str] = {}
     for index, name in enumerate(names):
         with diagnostics.collecting():
-            print("\n" if index else "", end="")
+            if index:
+                say("")
             form = _explain(name, compilation, options)
             if arguments.lp:
                 suffix = f"-{safe_name(name)}" if len(names) > 1 else ""
                 path = arguments.lp.with_stem(arguments.lp.stem + suffix)
                 texts[path] = _lp_text(form, compilation.spec.plans[name])
     write_files(texts)
-    print(*(f"wrote {path}\n" for path in texts), sep="", end="")
+    say(*(f"wrote {path}" for path in texts))
     if not (names or diagnostics.errors):
-        print("There is no plan to explain.")
+        say("There is no plan to explain.")
     show(diagnostics)
     return exit_code(diagnostics)
 
@@ -72,11 +74,9 @@ def _explain(name: str, compilation: Compilation, options: Options) -> Form | No
     plan = compilation.spec.plans[name]
     spec = compilation.at(name, plan.points[0]) if plan.sweeps else compilation.spec
     job = SpecSolver(spec, compilation.plugins, options).job(name)
-    print(printable(f"{name}: {plan.kind}"), *_asked(job), sep="\n")
+    say(printable(f"{name}: {plan.kind}"), *_asked(job))
     if job.plan.backend == POLICY:
-        print(
-            *wrapped(f"It is solved by the policy of {plan.kind}: a rule of thumb, with no form."), sep="\n"
-        )
+        say(*wrapped(f"It is solved by the policy of {plan.kind}: a rule of thumb, with no form."))
         return None
     with blaming(f"the kind {plan.kind!r}", plan.span):
         try:
@@ -84,8 +84,8 @@ def _explain(name: str, compilation: Compilation, options: Options) -> Form | No
         except NoSolution as failure:
             raise SpecError(refusal_of(job, failure)) from None
     for model in approach.passed_over:
-        print(*_model(job, model, None), sep="\n")
-    print(*_model(job, approach.model, approach.offer.backend), sep="\n")
+        say(*_model(job, model, None))
+    say(*_model(job, approach.model, approach.offer.backend))
     return approach.model.form
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from railspec.check.sources import read_spec_text
 from railspec.cli.output import exit_code, show
+from railspec.cli.stdout import say
 from railspec.diagnostics import Diagnostics, Span
 from railspec.files import write_files
 from railspec.syntax.formatting import formatted
@@ -34,7 +35,7 @@ def _format(path: Path, diagnostics: Diagnostics, *, only_check: bool) -> None:
         return
     if not only_check:
         write_files({path: canonical})
-        print(f"formatted {path}")
+        say(f"formatted {path}")
         return
     pairs = enumerate(zip(text.split("\n"), canonical.split("\n"), strict=False), 1)
     number, line = next(((number, old) for number, (old, new) in pairs if old != new), (1, ""))

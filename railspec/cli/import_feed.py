@@ -5,7 +5,6 @@ from __future__ import annotations
 import argparse
 import datetime
 import os
-import sys
 from pathlib import Path
 
 from attrs import evolve
@@ -13,6 +12,7 @@ from attrs import evolve
 from railspec import limits
 from railspec.check import Recipe, compile_spec
 from railspec.cli.output import Exit, show
+from railspec.cli.stdout import say, stdout
 from railspec.diagnostics import COMMAND_LINE, Diagnostic, Span, SpecError, error, printable
 from railspec.feeds import with_inferred_lines
 from railspec.feeds.spec_text import describe_fit, write_spec
@@ -58,9 +58,9 @@ def run(arguments: argparse.Namespace) -> int:
     if output:
         write_files({output: text})
         lines, trains = plural(len(timetable.network.lines), "line"), plural(len(timetable.trains), "train")
-        print(f"wrote {printable(str(output))}: {trains} on {lines}; {describe_fit(timetable)}")
+        say(f"wrote {printable(str(output))}: {trains} on {lines}; {describe_fit(timetable)}")
     else:
-        sys.stdout.write(text)
+        stdout().write(text)
     return Exit.DONE
 
 

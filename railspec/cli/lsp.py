@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import argparse
 import sys
-from contextlib import redirect_stdout
 from importlib.util import find_spec
 
 from railspec.cli.options import add_plugin_option
 from railspec.cli.output import Exit
+from railspec.cli.stdout import stdout
 from railspec.diagnostics import COMMAND_LINE, error
 
 
@@ -23,8 +23,5 @@ def run(arguments: argparse.Namespace) -> int:
         raise error("missing-extra", COMMAND_LINE, "the language server needs pygls", remedy)
     from railspec.lsp.server import make_server
 
-    protocol = sys.stdout.buffer
-    # A plugin that prints must not break into the protocol.
-    with redirect_stdout(sys.stderr):
-        make_server(tuple(arguments.plugin)).start_io(sys.stdin.buffer, protocol)
+    make_server(tuple(arguments.plugin)).start_io(sys.stdin.buffer, stdout().buffer)
     return Exit.DONE

@@ -12,6 +12,7 @@ from string import Template
 
 from railspec.cli.options import folder_path
 from railspec.cli.output import Exit
+from railspec.cli.stdout import say
 from railspec.diagnostics import Span, error
 from railspec.files import write_files
 
@@ -34,11 +35,11 @@ def run(arguments: argparse.Namespace) -> int:
         if path.exists() or path.is_symlink():
             raise error("file-exists", Span(str(path)), f"{path} already exists", "choose a new folder")
     write_files(files)
-    print(*(f"wrote {path}" for path in files), sep="\n")
+    say(*(f"wrote {path}" for path in files))
     if arguments.plugin:
-        print(f"Next: pip install --editable {shlex.quote(str(folder.resolve()))}")
+        say(f"Next: pip install --editable {shlex.quote(str(folder.resolve()))}")
     else:
-        print(f"Next: railspec build {shlex.quote(str(folder / 'plan.rail'))}")
+        say(f"Next: railspec build {shlex.quote(str(folder / 'plan.rail'))}")
     return Exit.DONE
 
 

@@ -9,6 +9,7 @@ from typing import Any
 from railspec.cli.columns import wrapped
 from railspec.cli.options import add_plugin_option
 from railspec.cli.output import exit_code, show
+from railspec.cli.stdout import say
 from railspec.diagnostics import COMMAND_LINE, Diagnostics, Span, SpecError, did_you_mean, error
 from railspec.objectives import Objective
 from railspec.plugin import Backend, DemandReader, Kind, TimetableReader
@@ -45,7 +46,7 @@ def run(arguments: argparse.Namespace) -> int:
         names = [name for name in group.names() if name in arguments.names or not arguments.names]
         entries = [line for name in names for line in _entry(group, name, in_full=bool(arguments.names))]
         sections += ["\n".join([f"{group.name}:", *entries])] if entries else []
-    print(*sections, sep="\n\n")
+    say("\n\n".join(sections))
     show(diagnostics)
     return exit_code(diagnostics)
 

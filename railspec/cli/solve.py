@@ -8,6 +8,7 @@ from pathlib import Path
 
 from railspec.cli.options import add_solve_options, compile_usable
 from railspec.cli.output import exit_code, show
+from railspec.cli.stdout import stdout
 from railspec.cli.watching import solve_watched, watched
 from railspec.diagnostics import Diagnostic, Span
 from railspec.results_json import results_json
@@ -33,11 +34,11 @@ def run(arguments: argparse.Namespace) -> int:
         with watched(arguments) as options:
             checks = cross_check(compilation, solved.results, options)
     if arguments.format == "json":
-        sys.stdout.write(results_json(solved.results))
+        stdout().write(results_json(solved.results))
     else:
         from railspec.cli.summary import summary
 
-        sys.stdout.write(summary(solved.results, compilation))
+        stdout().write(summary(solved.results, compilation))
     if checks:
         print(*checks.lines, sep="\n", file=sys.stderr)
     errors = [*solved.errors, *(checks.errors if checks else ())]

@@ -199,3 +199,22 @@ def test_a_folder_or_a_feed_in_place_of_a_spec_is_told_what_to_name(write, run):
         feed.writestr("agency.txt", "agency_name")
     done = run("solve", "feed.zip")
     assert (done.returncode, "railspec import" in done.stderr) == (1, True)
+
+
+@pytest.mark.parametrize("command", [["check"], ["solve"], ["solve", "--jobs", "2"]])
+def test_what_a_plugin_prints_stays_out_of_the_json(write, run, command):
+    noisy = """
+        import os
+        from railspec import train_objective
+
+        os.write(1, b"a solver's banner")
+
+        @train_objective
+        def mine(train):
+            print("debugging")
+            return train.km
+    """
+    spec = write(PEAK.replace("driver_time", "mine; sweep cap 14, 15"))
+    done = run(*command, spec, "--plugin", write(noisy, "noisy.py"), "--format", "json")
+    assert json.loads(done.stdout)["format"] == 1
+    assert "a solver's banner" in done.stderr
