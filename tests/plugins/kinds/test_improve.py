@@ -338,3 +338,16 @@ def test_bart_gains_with_no_more_sets_on_inferred_lines(published):
         < measure_passengers(result.details.retimed).metrics["passenger_time"]
     )
     assert "inferred" in result.notes[0]
+
+
+@pytest.mark.parametrize("limit", ["max_shift 30 min", ""])
+def test_trains_may_move_beyond_the_hours_of_the_start_to_save_sets(limit):
+    spec = """
+        line Main { speed 60 km/h; turn_time 10 min; station A at 0 km; station B at 10 km }
+        timetable Base {
+          train One { A 06:00; B 06:10 }
+          train Two { B 06:00; A 06:10 }
+          train Three { A 06:00; B 06:10 }
+        }"""
+    result = improved(spec, f"minimize fleet; step 20 min; {limit}")
+    assert (result.status, result.objective) == ("optimal", (1,))

@@ -9,9 +9,12 @@ from typing import Any
 
 import numpy as np
 
+from railspec import limits
 from railspec.forms import Ints
 from railspec.ir import Call, Network, Timetable, Train
 from railspec.planning import Track
+from railspec.plugin import Problem
+from railspec.units import HOUR
 from railspec_plugins.kinds.improve import Settings
 from railspec_plugins.kinds.improve.kernel import moves, tables
 from railspec_plugins.kinds.improve.kernel.tables import (
@@ -204,10 +207,10 @@ def lay_out_platforms(timetable: Timetable, service: tables.Service, max_gap: in
     )
 
 
-def lay_out_choices(start: Start, service: tables.Service, settings: Settings) -> tables.Choices:
+def lay_out_choices(start: Start, service: tables.Service, problem: Problem[Settings]) -> tables.Choices:
     """The range of each decision, and the moves that can change any of them."""
     least, most, table = service.values.copy(), service.values.copy(), service.trains
-    junctions, day = _places_to_give_way(start.timetable), _day(start.timetable)
+    settings, junctions, day = problem.settings, _places_to_give_way(start.timetable), _day(start, problem)
     movable = [unit for unit in start.units if not table.fixed[unit[0]]]
     for unit in movable:
         row, trains = table[unit[0]], [start.timetable.trains[place] for place in unit]
@@ -243,12 +246,20 @@ def _mix(varies: tables.Flags, units: Ints, stops: bool) -> Ints:
     return whole(Counter({**mix, moves.SWITCH: 12 if varies[units + SPLIT].any() else 4}).elements())
 
 
-def _day(timetable: Timetable) -> tuple[int, int]:
-    """The times within which trains may leave: those of the trains and the demand, and one long run more."""
-    flows = timetable.demand.flows if timetable.demand else ()
-    moments = [train.departure for train in timetable.trains] + [time for flow in flows for time in flow[3:5]]
-    longest = max((train.arrival - train.departure for train in timetable.trains), default=0)
-    return max(0, min(moments, default=0) - longest), max(moments, default=0) + longest
+def _day(start: Start, problem: Problem[Settings]) -> tuple[int, int]:
+    """The times within which trains may leave: those of the trains and the demand, and a margin."""
+    trains, demand = start.timetable.trains, start.timetable.demand
+    flows = demand.flows if demand else ()
+    moments = [train.departure for train in trains] + [time for flow in flows for time in flow[3:5]]
+    if problem.settings.max_shift is not None:
+        margin = problem.settings.max_shift
+    elif len(start.units) <= _FEW_UNITS and (problem.uses("fleet") or problem.uses("crews")):
+        # So few may be enumerated, and the proof must cover one set working them all in turn.
+        margin = sum(trains[unit[0]].ready - trains[unit[0]].departure for unit in start.units)
+    else:
+        margin = max((train.arrival - train.departure for train in trains), default=0)
+    latest = min(max(moments, default=0) + margin, limits.LATEST_HOUR * HOUR)
+    return max(0, min(moments, default=0) - margin), latest
 
 
 def _shifts(trains: list[Train], day: tuple[int, int], settings: Settings) -> tuple[int, int]:
@@ -256,7 +267,7 @@ def _shifts(trains: list[Train], day: tuple[int, int], settings: Settings) -> tu
     limit = min(
         ANY_TIME if settings.max_shift is None else settings.max_shift, (settings.every or ANY_TIME) // 2
     )
-    earlier, later = max(0, trains[0].departure - day[0]), day[1] - trains[-1].departure
+    earlier, later = max(0, trains[0].departure - day[0]), max(0, day[1] - trains[-1].departure)
     return -(min(limit, earlier) // settings.step), min(limit, later) // settings.step
 
 

@@ -65,7 +65,7 @@ def make_state(problem: Problem[Settings], start: Start) -> State:
             capacity,
         ),
         costs,
-        lay_out_choices(start, service, settings),
+        lay_out_choices(start, service, problem),
     )
 
 
