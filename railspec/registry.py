@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import os
 import re
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from functools import cache, partial
+from inspect import isabstract
 from pathlib import Path
 from types import ModuleType
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
@@ -16,6 +18,8 @@ from attrs import define, field, frozen
 from railspec.diagnostics import Diagnostics, Span, SpecError, did_you_mean, error
 from railspec.objectives import Objective
 from railspec.plugin import Backend, DemandReader, Emitter, Kind, NoSolution, TimetableReader
+from railspec.plugin.declarations import check_declarations
+from railspec.plugin.failures import FILE_MODULES, described
 
 if TYPE_CHECKING:
     from importlib.metadata import EntryPoint
@@ -81,6 +85,7 @@ class PluginGroup(Generic[T]):
             if not isinstance(plugin, self.types):
                 expected = " or ".join(type_.__name__ for type_ in self.types)
                 raise TypeError(f"it is a {type(plugin).__name__}, and no {expected}")
+            check_declarations(plugin)
         return plugin
 
 
@@ -104,7 +109,7 @@ class Plugins:
 
     def add_files(self, files: Iterable[Path], diagnostics: Diagnostics) -> None:
         """Run each file, and offer the plugins that it defines. A class `MyPlugin` is named `my_plugin`."""
-        for file in dict.fromkeys(files):
+        for file in {os.path.realpath(file): file for file in files}.values():
             with diagnostics.collecting():
                 offered = [
                     (group, name, plugin)
@@ -129,18 +134,10 @@ def blaming(who: str, span: Span) -> Iterator[None]:
     except (SpecError, NoSolution):
         raise
     except (Exception, SystemExit) as failure:
-        message = f"{who} failed with {type(failure).__name__}: {failure}{_place(failure)}"
+        message = f"{who} failed with {described(failure)}"
         raise error(
             "plugin-failed", span, message, "mend the plugin, or report this to its author"
         ) from failure
-
-
-def _place(failure: BaseException) -> str:
-    from traceback import extract_tb
-
-    frame = extract_tb(failure.__traceback__)[-1]
-    known = frame.filename != __file__ and "importlib" not in frame.filename
-    return f" (in {Path(frame.filename).name}, line {frame.lineno})" if known else ""
 
 
 @cache
@@ -165,17 +162,41 @@ def _distribution(point: EntryPoint) -> str:
 
 
 def _run(file: Path) -> ModuleType:
-    module = ModuleType(f"railspec_plugin_file_{re.sub(r'[^0-9A-Za-z]', '_', str(file.resolve()))}")
+    """Run a file. It may import the modules beside it, though those hide none that is installed."""
+    span = Span(str(file))
+    try:
+        source = file.read_bytes()
+    except OSError as failure:
+        message = f"cannot read the plugin file {file}: {str(failure.strerror).lower()}"
+        remedy = "name a Python file; a plugin that is installed needs no --plugin"
+        raise error("missing-file", span, message, remedy) from None
+    module = ModuleType(FILE_MODULES + re.sub(r"[^0-9A-Za-z]", "_", str(file.resolve())))
     module.__file__ = str(file)
     sys.modules[module.__name__] = module
-    with blaming(f"loading the plugin file {file}", Span(str(file))):
-        exec(compile(file.read_bytes(), file, "exec", dont_inherit=True), vars(module))
+    folder = str(file.resolve().parent)
+    if added := folder not in sys.path:
+        sys.path.append(folder)
+    try:
+        with blaming(f"loading the plugin file {file}", span):
+            exec(compile(source, file, "exec", dont_inherit=True), vars(module))
+    finally:
+        if added and folder in sys.path:
+            sys.path.remove(folder)
     return module
 
 
 def _defined_in(module: ModuleType) -> Iterator[tuple[str, object]]:
     for name, value in vars(module).items():
-        home = getattr(value.function if isinstance(value, Objective) else value, "__module__", None)
-        if home == module.__name__ and not name.startswith("_"):
+        if not name.startswith("_") and _is_offered(value, module):
             snake_case = re.sub(r"(?<=[a-z0-9])(?=[A-Z])", "_", name).lower()
             yield snake_case if isinstance(value, type) else name, value
+
+
+def _is_offered(value: object, module: ModuleType) -> bool:
+    """Not what the file only imports, nor an abstract base of its own classes."""
+    if isinstance(value, Objective):
+        # The file may make an objective of a function from elsewhere, or of a partial one.
+        home = sys.modules.get(getattr(value.function, "__module__", ""), module)
+        return home is module or not any(own is value for own in vars(home).values())
+    is_base = isinstance(value, type) and isabstract(value) and value.__subclasses__()
+    return getattr(value, "__module__", None) == module.__name__ and not is_base

@@ -186,6 +186,11 @@ class Setting:
         return f"{self.keyword} {self.type}".strip()
 
 
+@frozen
+class NoSettings:
+    """The settings of a kind or a reader that declares none."""
+
+
 def setting(type: ValueType, help: str, *, default: Any = attrs.NOTHING, repeats: bool = False) -> Any:
     """Declare a field of a settings class. With no default it is required.
 
@@ -195,10 +200,15 @@ def setting(type: ValueType, help: str, *, default: Any = attrs.NOTHING, repeats
 
 
 def declared_settings(settings: type) -> dict[str, Setting]:
-    """The settings of a class, by keyword."""
+    """The settings of a class, by keyword. Raises TypeError if it is no settings class."""
+    if not (isinstance(settings, type) and attrs.has(settings)):
+        raise TypeError("its settings must be a class that is decorated with @attrs.frozen(kw_only=True)")
     declared = {}
     for field in attrs.fields(settings):
-        value_type, help, repeats = field.metadata["setting"]
+        value_type, help, repeats = field.metadata.get("setting", (None, "", False))
+        if not isinstance(value_type, ValueType):
+            wanted = "setting(TYPE, help), with a TYPE from railspec.settings such as NUMBER"
+            raise TypeError(f"its setting {field.name!r} must be declared by {wanted}")
         found = Setting(field.name, value_type, help, field.default, repeats)
         declared[found.keyword] = found
     return declared

@@ -13,7 +13,7 @@ cycle Evening { departs 17:00; City -> Inner 100; City -> Middle 300; City -> Ou
 plan Plain: zones { trains 2; minimize car_distance }
 """
 )
-HEAD = "from railspec import *\nfrom railspec.plugin import Backend\n"
+HEAD = "from railspec import *\nfrom railspec.plugin import *\n"
 
 
 def solve_with(write, plugin, plans, **options):
@@ -79,6 +79,13 @@ def test_a_delay_objective_is_integrated_exactly(write):
         ("@train_objective()\ndef mine(train): return float('nan')", "mine", ["'mine' returned nan"]),
         ("@timetable_objective()\ndef mine(timetable): pass", "mine", ["'mine' returned None"]),
         ("@train_objective()\ndef trains(train): return 1", "trains", ["'trains' is used by", "mine.py"]),
+        (
+            "@train_objective\ndef mine(train): raise SystemExit",
+            "mine",
+            ["'mine' raised SystemExit (in mine"],
+        ),
+        ("@train_objective\ndef mine(train): return 10**400", "mine", ["'mine' returned 1000"]),
+        ("import json\n@train_objective\ndef mine(t): json.loads('')", "mine", ["(in mine.py, line 5)"]),
         ("class Mine(Backend): pass", "fleet; using mine", ["back-end 'mine'", "abstract"]),
     ],
 )
@@ -118,3 +125,57 @@ def test_an_objective_that_reads_names_is_scored_on_whole_timetables(write):
     assert (result.backend, result.status, result.objective) == ("enumeration", "optimal", (9 - 8,))
     with pytest.raises(railspec.SpecError, match="'first_km' reads trains' names"):
         program.solve(backend="dp")
+
+
+KIND = "import attrs\nclass Mine(Kind):\n def formulate(self, problem): return []\n "
+BACKEND = "class Mine(Backend):\n def solve(self, form, budget): pass\n "
+
+
+@pytest.mark.parametrize(
+    ("plugin", "words"),
+    [
+        (KIND + "class settings: size = 1", "its settings must be a class that is decorated"),
+        (KIND + "settings = attrs.make_class('S', ['size'])", "its setting 'size' must be declared by"),
+        (KIND + "default_goals = ('fleet')", "its default_goals must be a tuple of names, and not 'fleet'"),
+        (KIND + "metrics = {'size': 'Its size.'}", "its metrics must be"),
+        (BACKEND, "its forms must be"),
+        (BACKEND + "forms = ('linear',); rank = None", "its rank must be a number"),
+        ("@delay_objective(part='platforms')\ndef mine(wait): return 1", "its part must be"),
+    ],
+)
+def test_a_slip_in_what_a_plugin_declares_is_found_as_it_loads(write, plugin, words):
+    with pytest.raises(railspec.SolveError, match=f"'mine' from .*{words}") as caught:
+        solve_with(write, plugin, "")
+    assert caught.value.results["Plain"].status == "optimal"
+
+
+def test_a_reader_needs_no_settings_and_may_have_an_abstract_base(write):
+    plugin = """
+from railspec.ir import Flow
+class Base(DemandReader): pass
+class Mine(Base):
+    def read(self, source): return [Flow("City", "Outer", 7, 0, 60)]
+"""
+    plans = 'demand D from mine "mine.py"\ntimetable T { service S { departs 06:00 } }'
+    assert solve_with(write, plugin, plans, plan="T")["T"].metrics["passengers"] == 7
+
+
+@pytest.mark.parametrize(
+    "plugin",
+    [
+        "import numpy\n@train_objective\ndef mine(train): return numpy.float64(train.km) > 0",
+        "from decimal import Decimal\n@train_objective\ndef mine(train): return Decimal(1)",
+        "from functools import partial\nmine = train_objective(partial(lambda size, train: size, 1))",
+        "from beside_the_plugin import one\nmine = train_objective(one)",
+    ],
+)
+def test_an_objective_may_be_written_in_any_ordinary_way(write, plugin):
+    write("def one(train): return 1", "beside_the_plugin.py")
+    assert solve_with(write, plugin, "plan P: zones { trains 2; minimize mine }")["P"].objective == (4,)
+
+
+def test_a_plugin_file_counts_once_and_a_missing_one_is_named(write, run):
+    file = write(HEAD + LONGEST, "mine.py")
+    done = run("plugins", "longest", "--plugin", file, "--plugin", "mine.py", "--plugin", "mien.py")
+    assert "cannot read the plugin file mien.py: no such file" in done.stderr
+    assert "plugin-clash" not in done.stderr

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Collection
 from functools import cached_property
-from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 from attrs import frozen
@@ -13,6 +12,7 @@ from attrs import frozen
 from railspec.diagnostics import SpecError, error
 from railspec.ir import Term, Train
 from railspec.objectives import Objective
+from railspec.plugin.failures import described
 
 if TYPE_CHECKING:
     from railspec.forms import Floats
@@ -43,10 +43,10 @@ class CostTerm:
             value = self.objective(subject, **dict(self.source.arguments))
         except SpecError:
             raise
-        except Exception as failure:
-            raise self._failed(f"raised {type(failure).__name__}: {failure}", subject) from failure
-        if not isinstance(value, Real) or not math.isfinite(value):
-            raise self._failed(f"returned {value!r}, which is no finite number", subject)
+        except (Exception, SystemExit) as failure:
+            raise self._failed(f"raised {described(failure)}", subject) from failure
+        if not _is_finite(value):
+            raise self._failed(f"returned {value!r:.60}, which is no finite number", subject)
         return float(value)
 
     def mean_over(self, shortest: Floats, longest: Floats) -> Floats:
@@ -63,6 +63,14 @@ class CostTerm:
         case = f" for train {subject.name}" if isinstance(subject, Train) else ""
         message = f"the objective {self.name!r} {how}{case}"
         return error("plugin-failed", self.source.span, message, "mend the plugin, or use another objective")
+
+
+def _is_finite(value: Any) -> bool:
+    """Whatever converts to a float counts, such as a Decimal or the outcome of a comparison in numpy."""
+    try:
+        return math.isfinite(value)
+    except (TypeError, ValueError, OverflowError):
+        return False
 
 
 @frozen(eq=False)

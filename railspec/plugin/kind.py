@@ -13,6 +13,7 @@ from railspec.diagnostics import Diagnostics
 from railspec.ir import Plan, Spec, Timetable
 from railspec.plugin.costs import Cost, CostTerm, Limit
 from railspec.result import Hold, Result
+from railspec.settings import NoSettings
 
 if TYPE_CHECKING:
     from railspec.forms import Budget, Form, Ints, Score, Solution
@@ -157,7 +158,7 @@ class Problem(Generic[S]):
 class Kind(ABC, Generic[S]):
     """A kind of plan. `check` loads it too, so import numpy and the forms inside `formulate`."""
 
-    settings: ClassVar[type]
+    settings: ClassVar[type] = NoSettings
     """Its settings class; see `railspec.settings`. A setting of type TIMETABLE makes it start from one."""
     backends: ClassVar[tuple[str, ...]] = ()
     """The back-ends to try first, in order."""

@@ -11,6 +11,7 @@ from attrs import field, frozen
 
 from railspec.diagnostics import Diagnostics, Span
 from railspec.ir import Flow, Network, Timetable
+from railspec.settings import NoSettings
 
 S = TypeVar("S")
 
@@ -42,7 +43,7 @@ class Source(Generic[S]):
 class TimetableReader(ABC, Generic[S]):
     """Reads `timetable NAME from READER "path"`. `check` runs it, so it should import little."""
 
-    settings: ClassVar[type]
+    settings: ClassVar[type] = NoSettings
 
     @abstractmethod
     def read(self, source: Source[S]) -> Timetable:
@@ -55,7 +56,7 @@ class TimetableReader(ABC, Generic[S]):
 class DemandReader(ABC, Generic[S]):
     """Reads `demand NAME from READER "path"`. `check` runs it, so it should import little."""
 
-    settings: ClassVar[type]
+    settings: ClassVar[type] = NoSettings
 
     @abstractmethod
     def read(self, source: Source[S]) -> Iterable[Flow]:
