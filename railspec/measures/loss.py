@@ -43,7 +43,7 @@ def measure_loss_time(timetable: Timetable) -> LossTime:
 
 
 def _run_times(timetable: Timetable) -> _Runs:
-    """Seconds between neighbours: by the track, or else by the quickest train or walk between the two."""
+    """Seconds between neighbours: by the track, or else by the quickest train; or by a quicker walk."""
     sections = timetable.network.sections
     runs: defaultdict[str, dict[str, int]] = defaultdict(dict)
     for (near, far), section in sections.items():
@@ -53,9 +53,8 @@ def _run_times(timetable: Timetable) -> _Runs:
         for train in timetable.trains
         for near, far in pairwise(train.calls)
     )
-    for start, end, seconds in (*seen, *timetable.walks):
-        if (start, end) not in sections:
-            runs[start][end] = min(seconds, runs[start].get(end, seconds))
+    for start, end, seconds in (*(run for run in seen if run[:2] not in sections), *timetable.walks):
+        runs[start][end] = min(seconds, runs[start].get(end, seconds))
     return runs
 
 

@@ -351,3 +351,16 @@ def test_trains_may_move_beyond_the_hours_of_the_start_to_save_sets(limit):
         }"""
     result = improved(spec, f"minimize fleet; step 20 min; {limit}")
     assert (result.status, result.objective) == ("optimal", (1,))
+
+
+@pytest.mark.parametrize(("goal", "least"), [("passenger_time", 9), ("loss_time", 0)])
+def test_the_bound_allows_for_a_walk_that_is_quicker_than_the_train(goal, least):
+    spec = f"""{OPEN}
+        timetable Base {{
+          walk B -> C 1 min
+          train One {{ A 06:00; B 06:04 }}
+          train Two {{ C 06:06; D 06:10 }}
+        }}
+        demand Riders {{ A -> D 1 at 06:00 }}"""
+    result = improved(spec, f"minimize {goal}; max_shift 1 min; step 1 min; using search")
+    assert (result.status, result.objective) == ("optimal", (least,))

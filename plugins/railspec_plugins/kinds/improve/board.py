@@ -72,7 +72,7 @@ def lay_out_passengers(
 
 
 def _quickest(timetable: Timetable, stations: Mapping[str, int]) -> Floats:
-    """The seconds from each station to each other without a stop: by the track, else by any train or walk."""
+    """The seconds from each station to each other without a stop: by track, else by any train; or on foot."""
     sections = timetable.network.sections
     seconds = np.full((len(stations), len(stations)), float(_FAR))
     np.fill_diagonal(seconds, 0)
@@ -81,7 +81,7 @@ def _quickest(timetable: Timetable, stations: Mapping[str, int]) -> Floats:
         for train in timetable.trains
         for near, far in pairwise(train.calls)
     )
-    others = (run for run in chain(runs, timetable.walks) if run[:2] not in sections)
+    others = chain((run for run in runs if run[:2] not in sections), timetable.walks)
     for near, far, run in chain(((*way, section.run) for way, section in sections.items()), others):
         if near in stations and far in stations:
             seconds[stations[near], stations[far]] = min(run, seconds[stations[near], stations[far]])
