@@ -364,3 +364,22 @@ def test_the_bound_allows_for_a_walk_that_is_quicker_than_the_train(goal, least)
         demand Riders {{ A -> D 1 at 06:00 }}"""
     result = improved(spec, f"minimize {goal}; max_shift 1 min; step 1 min; using search")
     assert (result.status, result.objective) == ("optimal", (least,))
+
+
+def test_a_train_that_could_run_early_does_not_push_another_whose_time_is_fixed():
+    spec = f"""{SIGNALLED}
+        timetable Base {{
+          train Slow {{ A 06:00; B 06:04..06:15; C 06:19 }}
+          train Short {{ B 06:07; C 06:11 }}
+        }}""".replace("B at 4 km", "B at 4 km turnback")
+    result = improved(spec, "change nothing; minimize driver_time")
+    assert [clock(train.departure) for train in result.trains] == ["06:00", "06:07"]
+
+
+def test_a_service_of_two_peaks_moves_as_a_whole():
+    spec = f"""{OPEN}
+        timetable Base {{ service Peak {{ departs 06:00..06:30, 16:00..16:30; every 30 min }} }}
+        demand Riders {{ A -> E 10 at 05:55; A -> E 1 at 06:35; A -> E 1 at 16:00 }}
+        plan First: improve {{ timetable Base; change times; max_shift 5 min; step 5 min }}"""
+    result = improved(spec, "timetable First; change times; max_shift 5 min; step 5 min")
+    assert intervals(result.base, "Peak") == intervals(result, "Peak") == {1800, 34200}

@@ -57,10 +57,10 @@ def set_guards(state: State, settings: Settings, kernel: Kernel) -> State:
         trains.most_load[trains.fixed] = np.maximum(trains.most_load, heaviest)[trains.fixed]
     if "times" not in settings.change:
         # A train may still start as late as it must to clear a conflict in the starting timetable.
+        # Trains keep their slack for this, since one that ran early could make a conflict of its own.
         walker = TimetableWalker(state, kernel)
-        latest = walker.state.service.times[2 * trains.first]
         walker.place(with_slack(state))
-        latest = np.maximum(latest, walker.state.service.times[2 * trains.first])
+        latest = walker.state.service.times[2 * trains.first]
         trains.latest = np.where(trains.leader == NONE, latest, trains.latest)
     elif settings.max_shift is not None:
         trains.earliest, trains.latest = departures - settings.max_shift, departures + settings.max_shift

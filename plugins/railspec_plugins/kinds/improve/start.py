@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Hashable, Mapping, Set
+from collections.abc import Hashable, Iterable, Mapping, Set
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -48,6 +48,7 @@ def make_start(problem: Problem[Settings]) -> Start:
     settings = problem.settings
     kept = find_kept(problem.plan, problem.base.timetable)
     repeating, sized = _declared(problem.base, problem.spec)
+    declared = problem.spec.timetables.get(problem.spec.lineage(problem.base.name)[-1])
     bare = problem.blank.with_trains(problem.base.trains)
     timetable = with_inferred_lines(bare)
     notes = [_inference_note(timetable, bare)] if timetable is not bare else []
@@ -57,7 +58,7 @@ def make_start(problem: Problem[Settings]) -> Start:
         timetable = timetable.with_trains([train for trains in copies.values() for train in trains])
         fixed, sized = ({train.name for name in names for train in copies[name]} for names in (fixed, sized))
         repeating = set(copies)
-    units = _units(timetable, repeating)
+    units = _units(timetable, repeating, declared.timetable.by_name if declared else {})
     if (
         "splits" in settings.change
         and "change" in problem.plan.spans
@@ -128,8 +129,12 @@ def _repeat(problem: Problem[Settings], cycle: Timetable, every: int) -> Mapping
     }
 
 
-def _units(timetable: Timetable, repeating: set[str]) -> tuple[tuple[int, ...], ...]:
-    """Trains of a repeating service are one unit if they still have the same stops and even intervals."""
+def _units(
+    timetable: Timetable, repeating: set[str], declared: Mapping[str, Train]
+) -> tuple[tuple[int, ...], ...]:
+    """Trains of a repeating service are one unit if they still have the same stops, and intervals that are
+    even or as they were `declared`, which may be with a break between two peaks.
+    """
     trains = timetable.trains
     alike: defaultdict[Hashable, list[int]] = defaultdict(list)
     unit_of: dict[str, Hashable] = {}
@@ -145,11 +150,15 @@ def _units(timetable: Timetable, repeating: set[str]) -> tuple[tuple[int, ...], 
         alike[key].append(place)
     units: list[tuple[int, ...]] = []
     for places in alike.values():
-        intervals = {
-            trains[later].departure - trains[earlier].departure for earlier, later in pairwise(places)
-        }
-        units += [tuple(places)] if len(intervals) == 1 else [(place,) for place in places]
+        own = [trains[place] for place in places]
+        intervals, written = _intervals(own), _intervals(declared[t.name] for t in own if t.name in declared)
+        whole = len(set(intervals)) == 1 or intervals == written
+        units += [tuple(places)] if whole else [(place,) for place in places]
     return tuple(units)
+
+
+def _intervals(trains: Iterable[Train]) -> list[int]:
+    return [later.departure - earlier.departure for earlier, later in pairwise(trains)]
 
 
 def _held_fast(timetable: Timetable, units: tuple[tuple[int, ...], ...], kept: set[str]) -> frozenset[str]:
