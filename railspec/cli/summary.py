@@ -10,6 +10,7 @@ from railspec.cli.columns import columns, wrapped
 from railspec.diagnostics import printable
 from railspec.ir import Train
 from railspec.report.glossary import Glossary
+from railspec.report.points import comparable
 from railspec.report.summary import answer_of, facts_of
 from railspec.report.sweeps import criteria_of, efficient
 from railspec.result import Result
@@ -27,7 +28,9 @@ def summary(results: Mapping[str, Result], compilation: Compilation) -> str:
         results.values(), lambda result: result.plan.name if result.plan else result.name
     ):
         first, *others = group
-        parts.append(_sweep([first, *others], glossary) if first.point else _result(first, glossary))
+        parts.append(
+            _sweep(comparable([first, *others]), glossary) if first.point else _result(first, glossary)
+        )
     return "\n".join("\n".join(lines) + "\n" for lines in parts)
 
 

@@ -17,6 +17,7 @@ from railspec.report.comparisons import compare_results, side_by_side
 from railspec.report.drawing import Drawing
 from railspec.report.glossary import Glossary, capitalised
 from railspec.report.layout import lay_out
+from railspec.report.points import comparable
 from railspec.report.sweeps import criteria_of, efficient, survey_sweep
 from railspec.report.view import Chapter, Grid, Item, Part, Sheet
 from railspec.result import Result
@@ -107,7 +108,8 @@ class Document:
         """Every solved point of a small sweep, or some efficient ones of a large; and any shown by name."""
         chosen = [point for point in points if point.solved]
         if len(chosen) > _MOST_POINTS_IN_FULL:
-            best = efficient(points, criteria_of(points))
+            alike = comparable(points)
+            best = efficient(alike, criteria_of(alike))
             chosen = best[:: -(-len(best) // _MOST_POINTS_IN_FULL)]
         names = {*self.report.show, *(point.name for point in chosen)}
         return [point for point in points if point.name in names]

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from railspec.report.blocks import Axis, Block, Cell, Chart, Mark, Series, Table
 from railspec.report.glossary import Glossary, Reading, capitalised, same
 from railspec.report.layout import lay_out
+from railspec.report.points import comparable
 from railspec.report.summary import STATUSES, asked_of, headlines, inputs_of, sums_of
 from railspec.report.view import Chapter, Fact, Facts, Section
 from railspec.result import Result
@@ -70,10 +71,13 @@ def survey_sweep(
     name: str, points: Sequence[Result], detailed: Sequence[Result], glossary: Glossary
 ) -> Chapter:
     """`detailed` are the points that have a chapter of their own."""
+    points = comparable(points)
     first, solved, criteria = points[0], [point for point in points if point.solved], criteria_of(points)
     assert first.plan
-    facts = [Fact("Asked", f"{asked_of(first, glossary, limits=False)} {_swept(points)}")]
-    facts += inputs_of(solved[0].timetable) if solved else ()
+    asked = _across(points, [asked_of(point, glossary, limits=False) for point in points])
+    facts = [Fact("Asked", f"{asked} {_swept(points)}")]
+    for alike in zip(*(inputs_of(point.timetable) for point in solved), strict=True):
+        facts.append(Fact(alike[0].label, _across(solved, [fact.text for fact in alike])))
     failed = [point for point in points if not point.solved and point.notes]
     facts += (Fact(_label(point), " ".join(point.notes), True) for point in failed[:_MOST_FAILURES])
     if len(detailed) < len(solved):
@@ -98,6 +102,12 @@ def survey_sweep(
         summary=summary,
         sections=sections,
     )
+
+
+def _across(points: Sequence[Result], texts: Sequence[str]) -> str:
+    """What is said of every point or, where the sweep changes it, of the first and the last that differs."""
+    last = max(index for index, text in enumerate(texts) if index == 0 or text != texts[0])
+    return " ".join(f"At {_label(points[i])}: {texts[i]}" for i in (0, last)) if last else texts[0]
 
 
 def _swept(points: Sequence[Result]) -> str:

@@ -165,3 +165,29 @@ def test_a_kind_whose_section_is_malformed_is_named(monkeypatch):
         SpecError, match=r"section of the kind 'cutbacks' failed.*'Odd' has 1 columns but a row of 2"
     ):
         _ = made.chapters
+
+
+SWEPT = (
+    MAIN
+    + """
+let n = 1
+demand D { arriving; scale $n; Outer -> City 60 during 07:00..08:00 }
+plan P: departures { sweep n 1, 2; trains 2; step 5 min; minimize schedule_delay(power = $n) + $n * trains }
+"""
+)
+
+
+def test_a_sweep_of_an_objectives_argument_has_its_value_at_every_point(write, run):
+    made = document(SWEPT)
+    values = [made.results[f"P[n={n}]"].metrics[f"schedule_delay(power={n})"] for n in (1, 2)]
+    (table,) = exhibits(made, "grid", "Every point")
+    assert table.columns[2].title.startswith("Schedule delay (power=swept)")
+    assert [float(row[2].replace(",", "")) for row in cells(table)] == pytest.approx(values)
+    assert f"{values[1]:,.0f}" in run("solve", write(SWEPT)).stdout
+
+
+def test_a_sweep_does_not_pass_off_its_first_points_goal_or_demand_as_that_of_all():
+    said = facts(document(SWEPT).chapters[0])
+    assert "At n=2: Minimise schedule delay(power=swept) + 2 × trains." in said["Asked"]
+    assert said["Demand"] == "At n=1: D: 60 passengers. At n=2: D: 120 passengers."
+    assert said["Stock"].startswith("None is named")
