@@ -22,6 +22,9 @@ def write_files(files: Mapping[Path, str | bytes]) -> None:
             target = Path(os.path.realpath(path))
             if target.is_dir():
                 raise IsADirectoryError(0, "it is a folder")
+            # Moving a file into place would destroy a device or a pipe, such as /dev/null.
+            if path.exists() and not path.is_file():
+                raise OSError(0, "it is no ordinary file")
             for folder in reversed(target.parents):
                 if not folder.is_dir():
                     folder.mkdir()

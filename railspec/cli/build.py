@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import argparse
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from attrs import evolve
@@ -58,11 +58,13 @@ def run(arguments: argparse.Namespace) -> int:
 
     diagnostics = Diagnostics()
     written: list[dict[Path, str | bytes]] = []
+    writers: dict[Path, str] = {}
     for folder, document in _documents(compilation, solved.results).items():
         for name, emitter in emitters.items():
             with diagnostics.collecting():
                 files = emit(name, emitter, evolve(document, trusted=arguments.trust_templates), diagnostics)
                 written.append({arguments.output / folder / path: files[path] for path in files})
+                _claim(written[-1], name, writers)
     show(diagnostics)
     if not diagnostics.errors:
         write_files({path: content for files in written for path, content in files.items()})
@@ -71,6 +73,13 @@ def run(arguments: argparse.Namespace) -> int:
             for path in paths[:1] if more else paths:
                 say(f"wrote {path}{more}")
     return exit_code(diagnostics)
+
+
+def _claim(paths: Iterable[Path], name: str, writers: dict[Path, str]) -> None:
+    for path in paths:
+        if writers.setdefault(path, name) != name:
+            message = f"the formats {writers[path]!r} and {name!r} both write {path}"
+            raise error("plugin-clash", Span(str(path)), message, "build each into a folder of its own")
 
 
 def _emitter(name: str, compilation: Compilation) -> Emitter:
@@ -87,4 +96,7 @@ def _documents(compilation: Compilation, results: Mapping[str, Result]) -> dict[
         while folder.casefold() in map(str.casefold, documents):
             folder += "_"
         documents[folder] = make_document(spec, results, report, compilation.plugins)
-    return documents
+    # With --plan a report may have nothing to show, and an empty page must not replace a full one.
+    showing = {folder: one for folder, one in documents.items() if one.results or one.comparisons}
+    only = evolve(documents[""].report, show=()) if "" in documents else None
+    return showing or {"": make_document(spec, results, only, compilation.plugins)}

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import os
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -45,10 +46,9 @@ def run(arguments: argparse.Namespace) -> int:
     options = Options(arguments.backend, arguments.time_limit)
     names = [name for name in wanted(compilation, arguments.plan, options) if name in compilation.spec.plans]
     names = [name for name in names if name in arguments.plan or not arguments.plan]
-    if arguments.lp and arguments.lp.suffix == ".rail":
-        raise error(
-            "cannot-write", COMMAND_LINE, f"--lp would overwrite {arguments.lp}", "end its name in .lp"
-        )
+    if arguments.lp and (arguments.lp.suffix == ".rail" or os.path.isdir(arguments.lp)):  # noqa: PTH112
+        message = f"--lp would overwrite {arguments.lp}"
+        raise error("cannot-write", COMMAND_LINE, message, "name a file that ends in .lp")
     diagnostics = Diagnostics()
     diagnostics.add(*compilation.errors_of(arguments.plan))
     texts: dict[Path, str] = {}
@@ -60,6 +60,8 @@ def run(arguments: argparse.Namespace) -> int:
             if arguments.lp:
                 suffix = f"-{safe_name(name)}" if len(names) > 1 else ""
                 path = arguments.lp.with_stem(arguments.lp.stem + suffix)
+                while path in texts:
+                    path = path.with_stem(f"{path.stem}_")
                 texts[path] = _lp_text(form, compilation.spec.plans[name])
     write_files(texts)
     say(*(f"wrote {path}" for path in texts))

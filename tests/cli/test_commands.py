@@ -30,6 +30,7 @@ PEAK = (
         (["solve", "test.rail", "--backend", "ipl"], 2, "did you mean 'ilp'"),
         (["solve", "test.rail", "--time-limit", "-1"], 2, "above zero"),
         (["build", "test.rail", "-o", "report.pdf"], 2, "name a folder, such as 'report'"),
+        (["explain", "test.rail", "--lp", "."], 2, "name a file that ends in .lp"),
         (["new", "mine.rail"], 2, "name a folder, such as 'mine'"),
         (["build", "test.rail", "--to", "htlm"], 2, "did you mean 'html'"),
         (["solve", "test.rail", "--set", "cap=10"], 3, "fleet <= 10 cannot hold: the best possible is 11"),
@@ -218,3 +219,36 @@ def test_what_a_plugin_prints_stays_out_of_the_json(write, run, command):
     done = run(*command, spec, "--plugin", write(noisy, "noisy.py"), "--format", "json")
     assert json.loads(done.stdout)["format"] == 1
     assert "a solver's banner" in done.stderr
+
+
+def test_building_one_plan_writes_no_empty_report(write, run, tmp_path):
+    two = PEAK + '\nplan Other: cutbacks\nreport Board { title "Ours"; show Peak }'
+    run("build", write(two), "--plan", "Other")
+    page = (tmp_path / "build/index.html").read_text(encoding="utf-8")
+    assert "Ours" in page
+    assert "trains need" in page
+    done = run("build", write(two + "\nreport Staff { show Other }"), "--plan", "Other")
+    assert done.stdout == "wrote build/Staff/index.html\n"
+
+
+def test_two_formats_may_not_write_one_file(write, run, tmp_path):
+    plugin = """
+        from railspec.plugin import Emitter
+        class Mine(Emitter):
+            def emit(self, document, diagnostics): return {"results.json": "{}"}
+    """
+    done = run("build", write(PEAK), "--plugin", write(plugin, "mine.py"), "--to", "json,mine")
+    assert (done.returncode, "'json' and 'mine' both write" in done.stderr) == (1, True)
+    assert not (tmp_path / "build").exists()
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs a named pipe")
+def test_a_pipe_is_not_replaced_by_a_file(write, run, tmp_path):
+    os.mkfifo(tmp_path / "pipe")
+    assert "it is no ordinary file" in run("explain", write(PEAK), "--lp", "pipe").stderr
+    assert (tmp_path / "pipe").is_fifo()
+
+
+def test_plans_of_like_names_each_get_a_model(write, run, tmp_path):
+    run("explain", write(HAND_EXAMPLE + 'plan "A 1": cutbacks\nplan A_1: cutbacks'), "--lp", "m.lp")
+    assert len(list(tmp_path.glob("*.lp"))) == 2
