@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 
 from railspec.diff.changes import Difference, Properties, differences
-from railspec.ir import Train
+from railspec.ir import Call, Train
 from railspec.report.glossary import Glossary, percent_change, same, signed
 from railspec.result import Result
-from railspec.units import clock, number
+from railspec.units import MINUTE, clock, duration, number
 
 
 def result_changes(
@@ -59,14 +59,14 @@ def _trains(result: Result) -> dict[str, Properties]:
 
 
 def _train(train: Train) -> Properties:
-    stops = {}
+    stops: dict[str, str] = {}
     for call in (call for call in train.calls[1:-1] if call.stops):
-        limit = "" if call.pick_up and call.set_down else " to pick up" if call.pick_up else " to set down"
         key = f"stop at {call.station}"
+        while key in stops:
+            key += " again"
         # Counted from the train's start, so that a train which only moves shows as one change.
-        stops[key + " again" * (key in stops)] = (
-            f"after {(call.departure - train.departure) / 60:.4g} min{limit}"
-        )
+        after, stands = call.arrival - train.departure, call.departure - call.arrival
+        stops[key] = f"after {_minutes(after)} for {_minutes(stands)}{_limit(call)}"
     return {
         "leaves": f"{train.origin} {clock(train.departure)}",
         "reaches": f"{train.destination} {clock(train.arrival)}",
@@ -74,3 +74,14 @@ def _train(train: Train) -> Properties:
         "line": train.line,
         **stops,
     }
+
+
+def _minutes(seconds: int) -> str:
+    minutes, rest = divmod(seconds, MINUTE)
+    return f"{minutes} min {rest} s" if minutes and rest else duration(seconds)
+
+
+def _limit(call: Call) -> str:
+    if call.pick_up:
+        return "" if call.set_down else " to pick up"
+    return " to set down" if call.set_down else " not for passengers"

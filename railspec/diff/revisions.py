@@ -58,6 +58,8 @@ def version_of(argument: str) -> Iterator[Version]:
         _git(span, "-C", str(top), "read-tree", tree, **index)
         _git(span, "-C", str(top), "checkout-index", "--all", f"--prefix={root}/", **index)
         _link_what_git_does_not_keep(top, root, span)
+        if Path(name).is_absolute():
+            name = f"./{os.path.relpath(Path(name).parent.resolve() / Path(name).name)}"
         # As in git, a path starts at the top of the repository unless it starts with a dot.
         from_here = root / Path.cwd().resolve().relative_to(top) / name
         from_top = not name.startswith(("./", "../")) and ((root / name).exists() or not from_here.exists())

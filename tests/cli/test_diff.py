@@ -83,3 +83,14 @@ def test_ignored_data_is_taken_as_it_is_now(git, write, run):
 def test_a_missing_revision_or_file_is_named(git, run, old, words):
     done = run("diff", old, "net.rail")
     assert (done.returncode, words in done.stderr) == (1, True), done.stderr
+
+
+def test_a_full_path_is_read_at_its_revision_too(git, write, run, tmp_path):
+    write(FLOWS.format(300), "flows.csv")
+    assert "passengers 200 → 300" in run("diff", f"HEAD:{tmp_path / 'net.rail'}", "net.rail").stdout
+
+
+def test_a_change_of_arrival_alone_is_a_difference(write, run):
+    text = MAIN + "timetable T { train X { City 06:00; Inner 06:12..06:14; Outer 06:40 } }"
+    done = run("diff", write(text, "old.rail"), write(text.replace("06:12", "06:11:20")))
+    assert "after 12 min for 2 min → after 11 min 20 s for 2 min 40 s" in " ".join(done.stdout.split())
