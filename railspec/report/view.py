@@ -5,11 +5,13 @@ Each item's `template` names the macro that prints it.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import ClassVar, Literal, NamedTuple
 
 from attrs import frozen
 
+from railspec.diagnostics import display_width
 from railspec.report.blocks import Paragraph
 from railspec.report.drawing import Drawing
 
@@ -17,6 +19,8 @@ _PIXELS_A_LINE = 17
 _HALF_A_PAGE = 0.47
 _GRID_LINES_KEPT_WHOLE = 34
 _SHEET_LINES_KEPT_WHOLE = 68
+_LETTERS_A_STATION = 18
+_LETTERS_A_TRAIN = 7
 
 
 class Figure(NamedTuple):
@@ -134,12 +138,20 @@ class Sheet:
 
     @property
     def lines(self) -> int:
-        """About how many lines of text high it is."""
-        return len(self.above) + len(self.rows) + 2 * len(self.below) + 2
+        """About how many lines of text high it is on paper, where long names wrap."""
+        notes = (self.trains, *(note.cells for note in (*self.above, *self.below)))
+        stations = (1 if row.repeated else _lines(row.station, _LETTERS_A_STATION) for row in self.rows)
+        return sum(stations) + sum(max(_lines(cell, _LETTERS_A_TRAIN) for cell in row) for row in notes) + 1
 
     @property
     def split(self) -> bool:
         return self.lines > _SHEET_LINES_KEPT_WHOLE
+
+
+def _lines(text: str, letters: int) -> int:
+    """At most about so many, since a line that breaks between words is not full."""
+    width = display_width(text)
+    return 1 if width <= letters else math.ceil(1.2 * width / letters)
 
 
 Item = Paragraph | Figures | Facts | Grid | Sheet | Drawing

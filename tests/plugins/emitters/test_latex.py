@@ -123,3 +123,14 @@ def test_the_fragments_fit_a_plain_paper(write, tmp_path):
     assert done.returncode == 0, done.stdout[-2000:]
     assert "Overfull \\hbox" not in done.stdout
     assert "Main: City to Outer" in text_of((tmp_path / "paper.pdf").read_bytes())
+
+
+@compiles
+def test_a_timetable_of_long_names_goes_on_to_the_next_page():
+    name = "Sankt Johann an der Oberen Donaubrücke, Klinikum"
+    stations = "".join(f'station "{name} {n}" at {n} km\n' for n in range(45))
+    made = document(
+        f"line L {{ speed 60 km/h; {stations} }}\ntimetable T {{ service S {{ departs 06:00 }} }}"
+    )
+    timetable = text_of(emitted(made, "pdf")["report.pdf"]).rpartition("Timetables")[2]
+    assert "07:27" in timetable.partition("Departure boards")[0]
