@@ -37,6 +37,7 @@ _BELOW = 42
 _HEIGHT = range(240, 500)
 _TALLEST = PAGE_HEIGHT - _TOP - _BELOW - 40
 _STATION_HEIGHT = 20
+_MOST_DISTORTION = 1.25
 _LONGEST_TURN = 90 * MINUTE
 _TURN_LANES = (4, 7, 10, 13)
 _NAME_OFFSETS = (21, 32)
@@ -71,6 +72,13 @@ class _Plot:
         steps = [max(LINE_HEIGHT, height * (gap / sum(gaps) if sum(gaps) else 1 / len(gaps))) for gap in gaps]
         squeeze = min(1, _TALLEST / sum(steps))
         return list(accumulate((step * squeeze for step in steps), initial=float(_TOP)))
+
+    @property
+    def to_scale(self) -> bool:
+        """Whether a steady speed is drawn at about one slope all along the line."""
+        sections = zip(pairwise(self.line.stations), pairwise(self.levels), strict=True)
+        km_a_pixel = [abs(far.km - near.km) / (low - high) for (near, far), (high, low) in sections]
+        return max(km_a_pixel) <= _MOST_DISTORTION * min(km_a_pixel)
 
     def place(self, time: float, position: int) -> Point:
         return self.times.share(time), self.levels[position]
@@ -107,10 +115,15 @@ def draw_diagram(
     crowding = _crowding(own or trains)
     full_width = hours * min(crowding * _PIXELS_A_TRAIN, _MOST_PIXELS_AN_HOUR)
     scale = _station_names(plot)
+    slopes = (
+        "The steeper its line, the faster a train runs."
+        if plot.to_scale
+        else "Close stations are spread out to be read, so a train's line may bend where its speed does not."
+    )
     return Drawing(
         title=f"{line_title(line)}: time and distance",
         caption=f"{counted(trains)} from {clock(first - first % MINUTE)} to {clock(last - last % MINUTE)}. "
-        "The steeper its line, the faster a train runs. Given room, it has its name and a dot at each stop.",
+        f"{slopes} Given room, it has its name and a dot at each stop.",
         height=bottom + plot.times.depth,
         gutter=gutter_for(scale),
         scale=scale,

@@ -175,3 +175,10 @@ def test_figures_in_a_column_line_up():
 def test_a_mark_that_is_no_number_is_left_out():
     (drawing,) = lay_out([Chart("C", Axis("x"), Axis("y"), [], [Mark(1, math.nan, "a"), Mark(1, 2, "b")])])
     assert [ring.tip for ring in drawing.rings] == ["b"]
+
+
+@pytest.mark.parametrize(("inner", "words"), [("10 km", "The steeper"), ("0.2 km", "spread out")])
+def test_a_diagram_says_when_it_is_not_to_scale(inner, words):
+    made = document(MAIN.replace("10 km", inner) + "timetable T { service S { departs 06:00 } }")
+    (drawing,) = exhibits(made, "drawing", "time and distance")
+    assert words in drawing.caption
