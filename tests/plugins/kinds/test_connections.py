@@ -59,6 +59,12 @@ def test_the_papers_link_leaves_at_19_minutes_past(backend, status):
     assert {train.departure % 3600 for train in result.trains if train.origin == "L"} == {19 * 60}
 
 
+def test_a_window_is_met_by_a_train_that_is_as_near_as_the_step_allows():
+    result = solve(network([0], [23], [("AB", 10, 0)], "retime Onward; step 5 min"))["P"]
+    windows = next(block for block in Connections().section(result, None) if "windows" in block.title)
+    assert (windows.rows[0][-1], windows.marked) == (1, frozenset())
+
+
 def test_earliness_closes_the_windows_sooner():
     result = solve(MINCIARDI + "plan P: connections { retime Shuttle; earliness 2 min; using policy }")["P"]
     windows = next(block for block in Connections().section(result, None) if "windows" in block.title)

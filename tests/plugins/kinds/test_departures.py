@@ -425,5 +425,12 @@ def test_the_section_charts_everyone_who_comes_and_leaves():
     assert isinstance(chart, Chart)
     assert isinstance(table, Table)
     assert [series.points[-1][1] for series in chart.series] == pytest.approx([2680, 2680])
+    assert all(isinstance(cell, int) for row in table.rows for cell in row[4:])
     assert len(table.rows) == result.metrics["trains"]
     assert max(row[-1] for row in table.rows) <= 100 + 1e-6
+
+
+def test_both_lines_of_the_chart_run_on_to_the_last_train():
+    result = solve(plan("A -> C 60 during 07:00..07:52", "trains 2; step 10 min"))["P"]
+    chart, _ = Departures().section(result, None)
+    assert [series.points[-1][0] for series in chart.series] == [8 * 3600] * 2

@@ -21,11 +21,12 @@ def describe(result: Result) -> Iterator[Block]:
     yield from _transfer_waits(result.base, result)
     groups, delays = result.details
     clocks = Clocks(result.base.timetable, groups, result.plan.settings)
+    step = result.plan.settings.step
     for group in groups:
         if windows := merged(find_windows(clocks, group, delays)):
             shown = _busiest(windows)
-            yield _window_table(group.service.name, shown, len(windows))
-            yield _window_chart(group.service.name, shown)
+            yield _window_table(group.service.name, shown, len(windows), step)
+            yield _window_chart(group.service.name, shown, step)
 
 
 def _busiest(windows: Sequence[Window]) -> list[Window]:
@@ -42,7 +43,7 @@ def _span(ends: Iterable[str]) -> str:
     return "..".join(dict.fromkeys(ends))
 
 
-def _window_table(service: str, windows: Sequence[Window], count: int) -> Table:
+def _window_table(service: str, windows: Sequence[Window], count: int, step: int) -> Table:
     rows: list[list[Cell]] = []
     for window in windows:
         when = _span(map(clock, (window.opens, window.closes))), _span(map(number, window.minutes))
@@ -51,19 +52,20 @@ def _window_table(service: str, windows: Sequence[Window], count: int) -> Table:
         rows.append([trips, window.passengers, window.station, *when, train, window.miss])
     caption = (
         "A train that leaves within a window gives those passengers their soonest connections. "
-        "With only one connection to make, a window is the one best moment. Marked windows are not met."
+        "With only one connection to make, a window is the one best moment. "
+        "Marked windows are not met, even to within a step."
     )
     if count > len(windows):
         caption += f" Of {number(count)} windows, these are the busiest of each of the busiest trips."
     columns = ["Trip", "Passengers", "Leaving", "Window", "Minutes past the hour", "Train", "Off by (min)"]
-    missed = frozenset(row for row, window in enumerate(windows) if window.miss != 0)
+    missed = frozenset(row for row, window in enumerate(windows) if not window.is_met(step))
     return Table(f"Service windows of {service}", columns, rows, caption, missed)
 
 
-def _window_chart(service: str, windows: Sequence[Window]) -> SpanChart:
+def _window_chart(service: str, windows: Sequence[Window], step: int) -> SpanChart:
     stretches = []
     for row, window in enumerate(windows):
-        label, group = _span(map(number, window.minutes)), "Met" if window.miss == 0 else "Not met"
+        label, group = _span(map(number, window.minutes)), "Met" if window.is_met(step) else "Not met"
         stretches.append(Stretch(row, *window.minutes, label, group))
     stations = " or ".join(dict.fromkeys(window.station for window in windows))
     return SpanChart(

@@ -38,6 +38,12 @@ class Window(NamedTuple):
             return None
         return max(self.opens - self.departure, self.departure - self.closes, 0) / MINUTE
 
+    def is_met(self, step: int) -> bool:
+        """Whether the train is within it, or so near that a step toward it would go past it."""
+        if self.departure is None:
+            return False
+        return self.miss == 0 or max(self.closes - self.departure, self.departure - self.opens) < step
+
 
 def find_windows(clocks: Clocks, group: MoverGroup, delays: Mapping[str, int]) -> Iterator[Window]:
     """A service's windows for each trip that changes trains, with every other service at its final times."""

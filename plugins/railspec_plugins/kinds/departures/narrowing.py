@@ -44,7 +44,7 @@ def arcs_like(grid: Grid, arcs: Ints, path: Ints | None, most: int) -> Ints:
         return np.sort(arcs[np.argsort(gaps[arcs], kind="stable")[:most]])
     beside = np.minimum(np.searchsorted(grid.heads[path], grid.heads[arcs]), len(path) - 1)
     unlike = abs(np.log(gaps[arcs] / gaps[path[beside]]))
-    return np.asarray(np.union1d(arcs[np.argsort(unlike, kind="stable")[:most]], path))
+    return np.union1d(arcs[np.argsort(unlike, kind="stable")[:most]], path)
 
 
 def _at_its_floor(grid: Grid, goal: Sum, path: Ints) -> bool:
@@ -59,7 +59,7 @@ def _least_in_use(grid: Grid, name: str) -> Ints:
     """For each arc, its train's part of a peak, with the least for the train before if that is still out."""
     own = in_use(grid, name)
     together = (grid.heads - grid.tails < grid.round_trip) & (grid.tails > 0)
-    return own + together * own.min()
+    return own + np.where(together, int(own.min()), 0)
 
 
 def _least_through(grid: Grid, costs: Floats) -> Floats:

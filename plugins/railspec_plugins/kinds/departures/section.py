@@ -50,6 +50,7 @@ def cumulative_chart(
     times = sorted(taken)
     steps = list(zip(times, np.cumsum([taken[time] for time in times]).tolist(), strict=True))
     span = min(curve[0][0], times[0]), max(curve[-1][0], times[-1])
+    curve = [(span[0], 0.0), *curve, (span[1], curve[-1][1])]
     line = list(dict.fromkeys([(span[0], 0.0), *steps, (span[1], steps[-1][1])]))
     axis = f"Arrival at {first.destination}" if arriving else f"Departure from {first.origin}"
     names = ("Want to have arrived", "Have arrived") if arriving else ("Have come", "Have left")
@@ -71,9 +72,9 @@ def _departure_table(result: Result, trains: Sequence[Train]) -> Table:
         load = max(measures.loads[train.name])
         interval = (train.departure - before.departure) / MINUTE if before else None
         rows.append([train.name, clock(train.departure), clock(train.arrival), interval])
-        rows[-1] += [sum(measures.boardings[train.name]), load]
+        rows[-1] += [round(sum(measures.boardings[train.name])), round(load)]
         if stock:
-            rows[-1] += [train.cars, 100 * load / (train.cars * stock.capacity)]
+            rows[-1] += [train.cars, round(100 * load / (train.cars * stock.capacity))]
     ends = [f"Leaves {trains[0].origin}", f"Reaches {trains[0].destination}"]
     seats = ["Cars", "Seats taken (%)"] if stock else []
     return Table(

@@ -107,4 +107,4 @@ def _mean_minutes(zones: Sequence[Zone]) -> tuple[float, float]:
             ride += float(trips.passengers @ trips.ride)
             interval += zone.passengers * zone.pattern.round_trip / zone.metrics["crews_needed"]
     passengers = sum(zone.passengers for zone in zones)
-    return ride / passengers / MINUTE, interval / passengers / MINUTE
+    return round(ride / passengers / MINUTE, 1), round(interval / passengers / MINUTE, 1)
