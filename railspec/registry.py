@@ -198,5 +198,5 @@ def _is_offered(value: object, module: ModuleType) -> bool:
         # The file may make an objective of a function from elsewhere, or of a partial one.
         home = sys.modules.get(getattr(value.function, "__module__", ""), module)
         return home is module or not any(own is value for own in vars(home).values())
-    is_base = isinstance(value, type) and isabstract(value) and value.__subclasses__()
+    is_base = isinstance(value, type) and isabstract(value) and bool(value.__subclasses__())
     return getattr(value, "__module__", None) == module.__name__ and not is_base
