@@ -8,13 +8,15 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from railspec.ir import Train
-from railspec.report.blocks import Axis, Block, Chart, Mark, Series, SpanChart, Stretch, Table
+from railspec.report.blocks import Axis, Block, Cell, Chart, Mark, Series, SpanChart, Stretch, Table
 from railspec.report.directions import runs_outward
 from railspec.report.railway import Railway
 from railspec.units import clock, plural
 
 _TIME = Axis("Time", clock=True)
 _GROUPS = ("Outbound", "Inbound", "Empty run")
+# Paper cannot break a row, so one that is taller than a page would lose its end.
+_TRAINS_A_ROW = 40
 
 
 class _Duty(NamedTuple):
@@ -67,16 +69,17 @@ def chart_rosters(railway: Railway) -> Block:
 
 def list_rosters(railway: Railway) -> Table:
     glossary = railway.glossary
-    rows = [
-        (
-            name,
-            f"{trains[0].origin} {clock(trains[0].departure)}",
-            f"{trains[-1].destination} {clock(trains[-1].arrival)}",
-            round(glossary.distance(sum(train.km for train in trains)), 1),
-            ", ".join(railway.labels[train.name] for train in trains),
+    rows: list[Sequence[Cell]] = []
+    for name, trains in _duties(railway):
+        labels = [railway.labels[train.name] for train in trains]
+        first, *rest = (
+            ", ".join(labels[i : i + _TRAINS_A_ROW]) for i in range(0, len(labels), _TRAINS_A_ROW)
         )
-        for name, trains in _duties(railway)
-    ]
+        starts = f"{trains[0].origin} {clock(trains[0].departure)}"
+        ends = f"{trains[-1].destination} {clock(trains[-1].arrival)}"
+        distance = round(glossary.distance(sum(train.km for train in trains)), 1)
+        rows.append((name, starts, ends, distance, first))
+        rows += ((f"{name}, continued", "", "", None, more) for more in rest)
     columns = ("Roster", "Starts", "Ends", f"Distance ({glossary.distance_unit})", "Trains, in order")
     return Table("Trains of each roster", columns, rows)
 

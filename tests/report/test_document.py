@@ -191,3 +191,13 @@ def test_a_sweep_does_not_pass_off_its_first_points_goal_or_demand_as_that_of_al
     assert "At n=2: Minimise schedule delay(power=swept) + 2 × trains." in said["Asked"]
     assert said["Demand"] == "At n=1: D: 60 passengers. At n=2: D: 120 passengers."
     assert said["Stock"].startswith("None is named")
+
+
+def test_a_long_roster_is_listed_in_rows_that_fit_a_page():
+    made = document(
+        """line L { speed 60 km/h; turn_time 1 min; station A at 0 km; station B at 1 km }
+        timetable T { service S { departs 06:00..09:00; every 4 min; returns stopping } }"""
+    )
+    rows = cells(exhibits(made, "grid", "Trains of each roster")[0])
+    assert [row[0] for row in rows] == ["Set 1", "Set 1, continued", "Set 1, continued"]
+    assert tuple(", ".join(row[-1] for row in rows).split(", ")) == made.results["T"].rosters[0]
