@@ -5,6 +5,7 @@ import io
 import itertools
 import shutil
 import zipfile
+from pathlib import Path
 
 import pytest
 from attrs import evolve
@@ -146,3 +147,14 @@ def test_a_careless_emitter_fails(files, words):
 
     with pytest.raises(AssertionError, match=words):
         check_emitter(Careless)
+
+
+def test_a_path_may_be_given_as_text_or_as_a_path():
+    class Listing(Emitter):
+        """Names its file by a Path."""
+
+        def emit(self, document, diagnostics):
+            return {Path("names.txt"): "\n".join(document.results)}
+
+    check_emitter(Listing)
+    check_kind("zones", str(SPECS / "zones.rail"))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Mapping
 from pathlib import PurePosixPath
 
@@ -15,7 +16,7 @@ def emit(
     name: str, emitter: Emitter, document: Document, diagnostics: Diagnostics
 ) -> Mapping[str, str | bytes]:
     with blaming(f"the emitter {name!r}", Span(str(document.spec.path))):
-        files = dict(emitter.emit(document, diagnostics))
+        files = {os.fspath(path): one for path, one in dict(emitter.emit(document, diagnostics)).items()}
         for path, content in files.items():
             if PurePosixPath(path).is_absolute() or ".." in PurePosixPath(path).parts:
                 raise ValueError(f"its file {path!r} is outside the output folder")

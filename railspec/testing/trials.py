@@ -82,6 +82,8 @@ class Trial:
 
     def compile(self, spec: str | Path) -> Compilation:
         """Compile a file, or a spec's text whose paths are relative to the working folder."""
+        if isinstance(spec, str) and spec.endswith(".rail") and "\n" not in spec:
+            spec = Path(spec)
         path = spec if isinstance(spec, Path) else Path("conformance.rail").resolve()
         with as_assertion():
             compilation = compile_spec(
