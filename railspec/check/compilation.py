@@ -69,7 +69,13 @@ class Compilation:
 
     def at(self, plan: str, point: Mapping[str, str]) -> Spec:
         """The spec at one point of a plan's sweep."""
-        checked = self.compiler.check(_parsed([*self.recipe.values, *point.items()]))
+        overrides, compiler = _parsed([*self.recipe.values, *point.items()]), self.compiler
+        if not compiler.sources.path_lets.isdisjoint(point):
+            of_sources = Diagnostics()
+            compiler = Compiler(read_sources(self.recipe.path, of_sources, overrides), self.plugins)
+            if of_sources.errors:
+                raise SpecError(*of_sources.errors)
+        checked = compiler.check(overrides)
         faults = [found for found in checked.diagnostics if found.severity == "error"]
         of_plans = {fault for faults in checked.faults.values() for fault in faults}
         if plan not in checked.spec.plans or not of_plans.issuperset(faults):

@@ -25,12 +25,14 @@ class Sources:
     """The declarations of a spec, with each `include` replaced by what it names.
 
     `damaged` is the text that had syntax errors. `complete` is false if an included file could not be read.
+    `path_lets` are the lets that chose which files to include.
     """
 
     path: Path
     files: list[Path] = field(factory=list)
     includes: list[Include] = field(factory=list)
     lets: list[Let] = field(factory=list)
+    path_lets: set[str] = field(factory=set)
     blocks: list[Block] = field(factory=list)
     damaged: str = ""
     complete: bool = True
@@ -70,7 +72,9 @@ def read_sources(
         sources.includes.append(statement)
         followed = False
         with diagnostics.collecting():
-            named = Lets(sources.lets, overrides, Diagnostics()).expand(statement.path)
+            lets = Lets(sources.lets, overrides, Diagnostics())
+            named = lets.expand(statement.path)
+            sources.path_lets |= lets.used
             if not isinstance(named, Name):
                 raise error("wrong-type", named.span, f"{named} is no path", 'write include "file.rail"')
             read(path_named(named), named.span, depth + 1)

@@ -219,3 +219,16 @@ def test_trains_are_sized_for_the_plans_own_stock_and_demand(start, setting, car
     """
     result = solve(MAIN + text)["P"]
     assert ([train.cars for train in result.trains], result.metrics["fleet"]) == (cars, sum(cars))
+
+
+def test_a_sweep_may_choose_the_file_to_include(write):
+    write(MAIN, "slow.rail")
+    write(MAIN.replace("60 km/h", "120 km/h"), "fast.rail")
+    path = write("""
+        let track = "slow.rail"
+        include $track
+        timetable T { service S { departs 06:00; stops none } }
+        plan P: improve { change nothing; minimize driver_time; sweep track "slow.rail", "fast.rail" }
+    """)
+    results = railspec.load(path).solve().values()
+    assert [result.metrics["driver_time"] for result in results] == [35, 35, 20]
