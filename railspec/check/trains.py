@@ -131,11 +131,17 @@ def check_service(block: Block, within: Timetable, scope: Scope) -> tuple[list[T
     written = WrittenSettings.of(block, scope, ServiceSettings)
     line = line_of(block, scope)
     own = written.build(ServiceSettings)
+    if line.is_loop and own.from_ == own.to and own.from_ in line.names:
+        line = _loop_from(line, line.position(own.from_))
     start, end = _ends(own, line, written)
     stops = _stops(own, line, start, end, written.span_of("stops"))
     departures = sorted(
         {time for times in own.departs for time in series_times(times, own.every, written.span_of("departs"))}
     )
+    if own.every and all(times.first == times.last for times in own.departs):
+        message = "every has no effect, since departs has no range of times"
+        remedy = "write the first and the last, as in departs 06:00..22:00"
+        scope.diagnostics.warn("unused-setting", written.span_of("every"), message, remedy)
     service, trains = block.name.text, []
     for departure in departures:
         name = timed_name(service, departure) if len(departures) > 1 else service
@@ -145,6 +151,13 @@ def check_service(block: Block, within: Timetable, scope: Scope) -> tuple[list[T
         back = return_train(train, line, start, end, own.returns, within, stops)
         trains += [train, back] if back else [train]
     return trains, own
+
+
+def _loop_from(loop: Line, position: int) -> Line:
+    """The same loop, listed from another of its stations."""
+    length = loop.stations[-1].km - loop.stations[0].km
+    onward = (evolve(station, km=station.km + length) for station in loop.stations[1 : position + 1])
+    return evolve(loop, stations=(*loop.stations[position:], *onward))
 
 
 def _ends(own: ServiceSettings, line: Line, written: WrittenSettings) -> tuple[int, int]:

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 import railspec
 from railspec.ir import Flow
 from railspec.units import clock
-from tests.support import MAIN, load
+from tests.support import MAIN, load, warnings
 
 
 def times(train):
@@ -197,3 +197,25 @@ def test_any_unit_may_follow_a_variable():
     """).spec
     settings = spec.plans["P"].settings
     assert (settings.frequency, settings.load_factor, settings.line.stations[1].run) == (4, 0.9, 600)
+
+
+def test_a_service_goes_round_a_loop_from_any_station():
+    spec = load("""
+        line O {
+          speed 60 km/h
+          station A at 0 km; station B at 4 km turnback; station C at 9 km; station A at 15 km
+        }
+        timetable T { service S { from B; to B; stops A; departs 06:00; returns empty } }
+    """).spec
+    out, back = spec.timetables["T"].timetable.trains
+    assert times(out) == [
+        ("B", "06:00", "06:00", True),
+        ("C", "06:05", "06:05", False),
+        ("A", "06:11", "06:12", True),
+        ("B", "06:16", "06:16", True),
+    ]
+    assert (out.km, [call.station for call in back.calls]) == (15, ["B", "A", "C", "B"])
+
+
+def test_an_interval_with_no_range_of_times_is_a_slip():
+    assert warnings(MAIN + "timetable T { service S { departs 06:00; every 30 min } }") == ["unused-setting"]
