@@ -383,3 +383,14 @@ def test_a_service_of_two_peaks_moves_as_a_whole():
         plan First: improve {{ timetable Base; change times; max_shift 5 min; step 5 min }}"""
     result = improved(spec, "timetable First; change times; max_shift 5 min; step 5 min")
     assert intervals(result.base, "Peak") == intervals(result, "Peak") == {1800, 34200}
+
+
+def test_the_result_says_where_empty_runs_no_longer_go_straight_on():
+    spec = f"""{OPEN}
+        timetable Base {{ train Out {{ A 06:00; B 06:04 }}; train Back {{ E 06:21; A 06:37 }} }}
+        plan Linked: circulation {{ timetable Base; empty_runs }}""".replace(
+        "B at 4 km", "B at 4 km turnback"
+    )
+    result = improved(spec, "timetable Linked; change nothing; minimize fleet")
+    assert result.base.metrics["fleet"] == 1
+    assert "by which the start needs 2" in result.notes[0]

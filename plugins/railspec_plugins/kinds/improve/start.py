@@ -13,6 +13,7 @@ from railspec import limits
 from railspec.diagnostics import error
 from railspec.feeds import with_inferred_lines
 from railspec.ir import Spec, Timetable, Train
+from railspec.planning import link_trains
 from railspec.plugin import Problem, Result
 from railspec.units import duration, number, plural
 from railspec_plugins.kinds.improve import Settings
@@ -52,6 +53,11 @@ def make_start(problem: Problem[Settings]) -> Start:
     bare = problem.blank.with_trains(problem.base.trains)
     timetable = with_inferred_lines(bare)
     notes = [_inference_note(timetable, bare)] if timetable is not bare else []
+    if problem.base.plan and (fleet := len(link_trains(bare).rosters)) > len(problem.base.rosters):
+        notes.append(
+            f"The fleet here allows a whole turn after every train, by which the start needs {fleet}. "
+            "A `circulation` plan after this one lets empty runs go straight on again."
+        )
     fixed = set(kept.trains) | {train.name for train in timetable.trains if _is_off_track(train, timetable)}
     if settings.every:
         copies = _repeat(problem, timetable, settings.every)
