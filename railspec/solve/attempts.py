@@ -66,9 +66,12 @@ def _by_model(job: Job, approach: Approach) -> Answer | NoAnswer:
 
 
 def _by_leading_goals(job: Job) -> Answer | None:
-    """The answer to as many of the first goals as the kind has a model for, which a search may not reach."""
+    """The answer to as many of the first goals as the kind has a model for, which a search may not reach.
+
+    If that is none of them, it is still a plan that keeps the requirements.
+    """
     problem = job.problem
-    for count in reversed(range(1, len(problem.goals))):
+    for count in reversed(range(0 if problem.limits else 1, len(problem.goals))):
         budget = Budget(job.plan.time_limit / 2, problem.budget.progress, problem.budget.interrupted)
         leading = job.asking(goals=problem.goals[:count], budget=budget)
         models = (model for model in job.kind.formulate(leading.problem) if isinstance(model, Model))

@@ -1,7 +1,9 @@
 import pytest
 
 import railspec
-from tests.support import HAND_EXAMPLE, MAIN, errors, load, solve
+from railspec.forms import Solution
+from railspec_plugins.backends.search import Search
+from tests.support import HAND_EXAMPLE, MAIN, SPECS, errors, load, solve
 
 DAY = (
     MAIN
@@ -232,3 +234,10 @@ def test_a_sweep_may_choose_the_file_to_include(write):
     """)
     results = railspec.load(path).solve().values()
     assert [result.metrics["driver_time"] for result in results] == [35, 35, 20]
+
+
+def test_requirements_are_kept_though_a_search_finds_no_way(monkeypatch):
+    monkeypatch.setattr(Search, "solve", lambda *_: Solution("unknown"))
+    plan = "plan P: cutbacks { minimize waiting_time; require fleet <= 48 }"
+    result = solve(f'include "{(SPECS / "four-lines.rail").as_posix()}"\n{plan}', plan="P")["P"]
+    assert (result.status, result.metrics["fleet"], result.bound) == ("feasible", 48, None)
