@@ -98,6 +98,51 @@ def test_a_faulty_plugin_is_named_and_other_plans_still_run(write, run, plugin, 
     assert "Plain: zones, optimal" in done.stdout
 
 
+@pytest.mark.parametrize(
+    "plugin",
+    ["import nothing_of_this_name", "class Mine(DemandReader):\n    def read(self, source): return 1 / 0"],
+)
+def test_a_faulty_reader_stops_only_what_needs_it(write, plugin):
+    plans = """
+    let n = 1
+    demand D from mine "mine.py"
+    timetable Measured { service S { departs 06:00 } }
+    timetable Bare { demand none; service S { departs 06:00 } }
+    plan Linked: circulation { timetable Measured }
+    plan Front: zones { sweep n 1..2; trains $n }
+    """
+    with pytest.raises(railspec.SolveError, match=r"ModuleNotFoundError|ZeroDivisionError") as caught:
+        solve_with(write, plugin, plans)
+    assert list(caught.value.results) == ["Bare", "Plain", "Front[n=1]", "Front[n=2]"]
+    with pytest.raises(railspec.SolveError, match=r"ModuleNotFoundError|ZeroDivisionError"):
+        solve_with(write, plugin, plans, plan="Measured")
+
+
+def test_a_result_that_cannot_leave_its_process_names_its_kind(write, run):
+    plugin = """
+from attrs import evolve
+from railspec_plugins.kinds.zones import Zones
+class Mine(Zones):
+    def formulate(self, problem):
+        model = next(iter(super().formulate(problem)))
+        yield evolve(model, lift=lambda values: evolve(model.lift(values), details=lambda: 0))
+"""
+    spec = write(f"{RAILWAY}let n = 1\nplan P: mine {{ sweep n 1..2; trains $n }}")
+    done = run("solve", spec, "--plugin", write(plugin, "mine.py"), "--jobs", 2)
+    assert (done.returncode, "kind 'mine'" in done.stderr, "Traceback" in done.stderr) == (1, True, False)
+
+
+@pytest.mark.parametrize("annotation", ["int", "int | None", "Optional[int]", "'Optional[int]'"])
+def test_an_optional_argument_keeps_its_type(write, annotation):
+    plugin = f"""
+from typing import Optional
+@train_objective
+def mine(train, *, size: {annotation} = 1): return len(range(size))
+"""
+    plans = "plan P: zones { trains 2; minimize mine(size = 3) }"
+    assert solve_with(write, plugin, plans)["P"].objective == (12,)
+
+
 def test_a_file_of_plugins_does_not_outlive_its_program(write):
     solve_with(write, LONGEST, "")
     with pytest.raises(railspec.SpecError, match="unknown objective 'longest'"):

@@ -17,7 +17,7 @@ from railspec.syntax import parse_value
 from railspec.syntax.tree import Name, Value
 
 _PLUGIN_FAULTS = ("plugin-failed", "plugin-clash")
-_MISSING_PLUGINS = ("unknown-objective", "unknown-kind", "unknown-backend")
+_MISSING_PLUGINS = ("unknown-objective", "unknown-kind", "unknown-backend", "unknown-reader")
 _TRUE_OF_ONE_STATEMENT = ("wrong-unit", "wrong-type", "unknown-setting", "missing-value", "extra-value")
 
 
@@ -77,8 +77,8 @@ class Compilation:
                 raise SpecError(*of_sources.errors)
         checked = compiler.check(overrides)
         faults = [found for found in checked.diagnostics if found.severity == "error"]
-        of_plans = {fault for faults in checked.faults.values() for fault in faults}
-        if plan not in checked.spec.plans or not of_plans.issuperset(faults):
+        of_others = {*self.checked.diagnostics, *(fault for own in checked.faults.values() for fault in own)}
+        if plan not in checked.spec.plans or not of_others.issuperset(faults):
             where = f" (at {self.spec.plans[plan].result_name(point)})"
             raise SpecError(
                 *(evolve(f, message=f.message + where) for f in checked.faults.get(plan) or faults)
@@ -106,7 +106,7 @@ def compile_spec(
         diagnostics.add(*checked.diagnostics, *_unknown_overrides(overrides, checked))
 
     codes = _PLUGIN_FAULTS + (_MISSING_PLUGINS if of_files else ())
-    tolerated = {*of_files, *(f for faults in checked.faults.values() for f in faults if f.code in codes)}
+    tolerated = {*of_files, *(found for found in checked.diagnostics if found.code in codes)}
     compilation = Compilation(recipe, compiler, checked)
     if tolerated.issuperset(diagnostics.errors):
         _check_ends_of_sweeps(compilation, diagnostics)

@@ -18,7 +18,7 @@ from railspec.check.scope import AlreadyReported, Namespace, Scope
 from railspec.check.slips import warn_of_slips
 from railspec.check.sources import Sources
 from railspec.check.vocabulary import CarriageSettings
-from railspec.diagnostics import Diagnostic, Diagnostics
+from railspec.diagnostics import Diagnostic, Diagnostics, SpecError
 from railspec.ir import Plan, Report, Spec
 from railspec.registry import Plugins, blaming
 from railspec.syntax.tree import Value
@@ -91,9 +91,12 @@ class Compiler:
 
             check_timetables(scope)
         scope.demands.check_each(lambda block: check_demand(block, scope), diagnostics)
-        for block in scope.timetables.blocks.values():
-            with diagnostics.collecting():
+        for name, block in scope.timetables.blocks.items():
+            try:
                 add_carriage(block, scope)
+            except SpecError as failure:
+                diagnostics.add(*failure.diagnostics)
+                scope.timetables.checked.pop(name, None)
         scope.cycles.check_each(lambda block: check_cycle(block, scope), diagnostics)
         return scope
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import inspect
+import re
 from typing import Any
 
 from attrs import evolve, frozen
@@ -141,7 +142,9 @@ def parameters_of(objective: Objective) -> dict[str, inspect.Parameter]:
 
 def type_name(parameter: inspect.Parameter) -> str:
     """`float`, `int`, `bool` or `str`: by the annotation, else by a default that is text or a truth value."""
-    annotated = str(getattr(parameter.annotation, "__name__", parameter.annotation)).split(" |")[0]
-    if annotated in _TYPES:
+    annotation = parameter.annotation
+    written = annotation.__name__ if isinstance(annotation, type) else str(annotation)
+    words: list[str] = re.findall(r"\w+", written)
+    if annotated := next((word for word in words if word in _TYPES), None):
         return annotated
     return type(parameter.default).__name__ if isinstance(parameter.default, bool | str) else "float"

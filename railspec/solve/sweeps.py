@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import pickle
 import signal
 import threading
 from collections.abc import Iterator, Mapping
@@ -12,6 +13,7 @@ from attrs import evolve
 
 from railspec.check import Compilation, Recipe, compile_spec
 from railspec.diagnostics import COMMAND_LINE, SpecError, error
+from railspec.registry import blaming
 from railspec.result import Result
 from railspec.solve.solver import Options, SpecSolver
 
@@ -75,9 +77,13 @@ def _solve_task(task: _Task) -> Result | SpecError:
     with _ONE_AT_A_TIME:
         try:
             compilation, solver = _prepared(task.recipe, task.backend, task.time_limit, task.sweep)
+            answer = _solve_point(compilation, solver, task.plan, task.point)
+            if isinstance(answer, Result) and answer.plan:
+                with blaming(f"sending the details of the kind {answer.kind!r} back", answer.plan.span):
+                    pickle.dumps(answer.details)
         except SpecError as failure:
             return failure
-        return _solve_point(compilation, solver, task.plan, task.point)
+        return answer
 
 
 def _in_processes(tasks: list[_Task], options: Options) -> Iterator[Result | SpecError]:

@@ -58,11 +58,11 @@ def wanted(compilation: Compilation, names: Sequence[str], options: Options) -> 
     """The names of the sound timetables and plans to solve, in order. An unknown name is a wrong call."""
     if options.backend:
         check_backend(options.backend, COMMAND_LINE, compilation.plugins)
-    spec = compilation.spec
+    spec, scope = compilation.spec, compilation.checked.scope
     everything = [*spec.timetables, *spec.plans]
     needed: set[str] = set()
     for name in names:
-        if name not in everything and name not in compilation.checked.faults:
+        if name not in (*scope.timetables.blocks, *scope.plan_names):
             remedy = did_you_mean(name, everything) or "declare a plan or a timetable"
             raise error("unknown-result", COMMAND_LINE, f"no timetable or plan is named {name!r}", remedy)
         needed.update(spec.lineage(name))
