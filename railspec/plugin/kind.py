@@ -102,8 +102,11 @@ class Declined:
 class Services(Protocol):
     """What the compiler does for a kind."""
 
-    def solve(self, form: Form, budget: Budget | None = None) -> Solution:
-        """Solve a part of the problem, with the plan's back-end or else the best that will take it."""
+    def solve(self, form: Form, budget: Budget | None = None, *, by_best: bool = False) -> Solution:
+        """Solve a part of the problem, with the plan's back-end or else the best that will take it.
+
+        `by_best` passes over the plan's, for a part that is not the decision which `using` speaks of.
+        """
 
     def score(self, problem: Problem[Any], draft: Draft) -> Score:
         """Finish and measure a draft as the answer would be: slow, but good for any objective."""

@@ -45,8 +45,9 @@ class _Services:
     backends: Backends
     budget: Budget
 
-    def solve(self, form: Form, budget: Budget | None = None) -> Solution:
-        named = self.plan.backend if self.plan.backend in self.backends.plugins.backends.names() else None
+    def solve(self, form: Form, budget: Budget | None = None, *, by_best: bool = False) -> Solution:
+        installed = self.plan.backend in self.backends.plugins.backends.names()
+        named = self.plan.backend if installed and not by_best else None
         offer = (named and self.backends.first_offer(form, named)) or self.backends.first_offer(form)
         if not offer:
             refusals = (answer for answer in self.backends.answers(form) if isinstance(answer, Refusal))

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 import railspec
 from railspec.measures import compare, measure_passengers
 from railspec.report import Chart, Table
+from railspec_plugins.backends.enumeration import Enumeration
 from railspec_plugins.kinds.schedule import Schedule, joining
 from tests.support import errors, load, solve
 
@@ -304,3 +305,10 @@ def test_caltrains_morning_peak(published, write):
     assert change.passengers == pytest.approx(result.metrics["passengers"])
     assert change.gainers > 0
     assert change.stranded == 0
+
+
+def test_the_named_back_end_chooses_the_zones_and_is_spared_their_timing(monkeypatch):
+    forms, original = [], Enumeration.solve
+    monkeypatch.setattr(Enumeration, "solve", lambda *given: forms.append(given[1]) or original(*given))
+    assert solve(peak("zones 2; frequency 2/h; step 30 min; using enumeration"))["P"].backend == "enumeration"
+    assert len(forms) == 1

@@ -7,6 +7,7 @@ be helped it takes no slot in which that would make it meet other passengers tha
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -83,7 +84,7 @@ class Joiner:
         return Timed((*inner.trains, *trains), (*inner.holds, *holds), (*inner.notes, *notes))
 
     def _time(self, zone: Zone, grid: Grid, delays: Floats, budget: Budget) -> _Times:
-        solve, timing = self._problem.services.solve, _least_delay(grid, delays)
+        solve, timing = partial(self._problem.services.solve, by_best=True), _least_delay(grid, delays)
         crowded = bool(np.isinf(timing.grid.least_to_go(timing.goals[0].arcs)[0]))
         if crowded:
             timing = _least_delay(grid, np.zeros(len(grid.queue.slots)))
