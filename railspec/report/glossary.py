@@ -67,9 +67,7 @@ class Glossary:
         """A value of a weighted sum."""
         if len(goal.terms) == 1 and goal.terms[0].weight == 1:
             return self._read(result, goal.label, _label(goal.label), value, goal.unit)
-        return self._read(
-            result, goal.label, goal.label.replace("_", " ").replace("*", "×"), value, goal.unit
-        )
+        return self._read(result, goal.label, _spelt(goal.label).replace("*", "×"), value, goal.unit)
 
     def own_metrics(self, result: Result) -> Mapping[str, Metric]:
         """The metrics that the result's kind adds to the usual ones."""
@@ -93,7 +91,11 @@ class Glossary:
 
 
 def _label(name: str) -> str:
-    return _LABELS.get(name) or name.replace("_", " ").replace("(", " (")
+    return _LABELS.get(name) or _spelt(name)
+
+
+def _spelt(name: str) -> str:
+    return name.replace("_", " ").replace("(", " (")
 
 
 def car_noun(timetable: Timetable) -> str:

@@ -69,7 +69,9 @@ def _outcome(result: Result, glossary: Glossary) -> str:
 
 
 def _is_plural(reading: Reading) -> bool:
-    return any(word.endswith("s") and not word.endswith("ss") for word in reading.label.split())
+    words = reading.label.split()
+    is_sum = not {"+", "-", "×"}.isdisjoint(words)
+    return not is_sum and any(word.endswith("s") and not word.endswith("ss") for word in words)
 
 
 def _quantity(reading: Reading) -> str:

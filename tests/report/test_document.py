@@ -29,6 +29,7 @@ timetable Fast { train F on Main { Outer 07:30; City 08:00 }; train L on Main { 
     ("asked", "words"),
     [
         ("minimize trains", "It is proven that the least possible number of trains is 8."),
+        ("minimize 80 * fleet + trains", "the least possible 80 × fleet + trains is"),
         ("minimize fleet; require trains <= 8", "the fewest possible within the requirements."),
         ("minimize trains; require fleet <= 15", "It is proven that, within the requirements, the least"),
     ],
@@ -188,7 +189,7 @@ def test_a_sweep_of_an_objectives_argument_has_its_value_at_every_point(write, r
 
 def test_a_sweep_does_not_pass_off_its_first_points_goal_or_demand_as_that_of_all():
     said = facts(document(SWEPT).chapters[0])
-    assert "At n=2: Minimise schedule delay(power=swept) + 2 × trains." in said["Asked"]
+    assert "At n=2: Minimise schedule delay (power=swept) + 2 × trains." in said["Asked"]
     assert said["Demand"] == "At n=1: D: 60 passengers. At n=2: D: 120 passengers."
     assert said["Stock"].startswith("None is named")
 
