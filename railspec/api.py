@@ -5,11 +5,14 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from railspec.check import Compilation, Recipe, compile_spec
 from railspec.diagnostics import Diagnostic, SpecError
 from railspec.ir import Spec
 from railspec.result import Result
+
+if TYPE_CHECKING:
+    from railspec.check import Compilation
 
 
 class SolveError(SpecError):
@@ -69,6 +72,8 @@ def load(
     `set` overrides lets, with values as a spec would write them: `{"cap": 12, "turn": "8 min"}`.
     `plugins` are Python files to run for the plugins that they define.
     """
+    from railspec.check import Recipe, compile_spec
+
     values = tuple((name, str(value)) for name, value in (set or {}).items())
     compilation = compile_spec(Recipe(Path(path), values, tuple(map(Path, plugins))))
     if not compilation.usable:
