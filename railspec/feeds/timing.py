@@ -75,29 +75,42 @@ def _fit_stop_time(
     products = squares = 0.0
     for path, trains in paths.items():
         if sections.issuperset(travelled := sections_of(path)):
+            points: list[tuple[float, float]]
             points = [(sum(call.stops for call in train.calls), train.minutes * MINUTE) for train in trains]
             if all(section in stopping for section in travelled):
                 # An imagined stopping train gives expresses something to be compared with.
-                points.append((len(path), round(sum(stopping[section] for section in travelled))))
+                hops = [stopping[section] for section in travelled]
+                points.append((2 + sum(hop.stops for hop in hops), sum(hop.seconds for hop in hops)))
             mean = fmean(stops for stops, _ in points)
             products += sum((stops - mean) * seconds for stops, seconds in points)
             squares += sum((stops - mean) ** 2 for stops, _ in points)
     dwell = median([stint.dwell for stint in here if not stint.final] or [0])
     seconds = max(products / squares if squares else ASSUMED_STOP_TIME, dwell)
-    short_hop = sorted(stopping.values())[len(stopping) // 10] if stopping else 0
+    short_hop = sorted(stopping.values())[len(stopping) // 10].seconds if stopping else 0
     return _rounded(min(seconds, max(dwell, short_hop * _LONGEST_SHARE_OF_HOP)))
 
 
-def _stopping_times(stints: Sequence[Stint]) -> dict[Ends, float]:
-    """The mean time of trains that stop at both ends of a section."""
+class _Hop(NamedTuple):
+    """A mean time, and the stop times that it holds: less than one, since a train's last hop has none."""
+
+    seconds: float
+    stops: float
+
+
+def _stopping_times(stints: Sequence[Stint]) -> dict[Ends, _Hop]:
+    """The mean hop of trains that stop at both ends of a section."""
     singles: defaultdict[Ends, list[Stint]] = defaultdict(list)
     for stint in stints:
         if len(stint.sections) == 1:
             singles[stint.sections[0]].append(stint)
-    return {
-        section: fmean([stint.seconds for stint in found], [stint.trains for stint in found])
-        for section, found in singles.items()
-    }
+    hops = {}
+    for section, found in singles.items():
+        trains = [stint.trains for stint in found]
+        hops[section] = _Hop(
+            fmean([stint.seconds for stint in found], trains),
+            fmean([not stint.final for stint in found], trains),
+        )
+    return hops
 
 
 def fit_runs(

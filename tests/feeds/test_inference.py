@@ -3,7 +3,7 @@
 from itertools import pairwise
 
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from railspec.feeds import with_inferred_lines
@@ -72,6 +72,7 @@ def test_turnbacks_are_where_trains_turn():
     st.integers(4, 16),
     st.lists(st.tuples(st.booleans(), st.sets(st.integers(1, 7))), max_size=5),
 )
+@example([24, 24, 24], 12, [(False, {1})])
 def test_a_line_is_recovered_from_its_own_trains(runs, stop_time, expresses):
     runs = [0, *(5 * run for run in runs)]
     stations = (Station(f"S{n}", sum(runs[: n + 1]) / 50, run, 5 * stop_time) for n, run in enumerate(runs))
