@@ -92,14 +92,8 @@ def _carrying(base: Result, plan: Plan[Any], spec: Spec) -> Result:
         return base
     timetable = evolve(timetable, stock=plan.stock, demand=demand)
     if plan.stock != base.timetable.stock or (plan.stock and demand and base.plan is None):
-        sized = _sized(base, spec)
+        declared = spec.timetables.get(spec.lineage(base.name)[-1])
+        sized = declared.sized if declared else frozenset()
         trains = [train if train.name in sized else evolve(train, cars=1) for train in timetable.trains]
         timetable = link_trains(with_cars(timetable.with_trains(trains), sized))
     return evolve(base, timetable=timetable, metrics=metrics_of(timetable))
-
-
-def _sized(result: Result, spec: Spec) -> frozenset[str]:
-    """The trains that state their own cars, in the declared timetable that a result goes back to."""
-    if given := spec.timetables.get(result.name):
-        return given.sized
-    return _sized(result.base, spec) if result.base else frozenset()
