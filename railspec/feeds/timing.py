@@ -91,7 +91,7 @@ def _fit_stop_time(
 
 
 class _Hop(NamedTuple):
-    """A mean time, and the stop times that it holds: less than one, since a train's last hop has none."""
+    """A mean time, and the stop times that it holds: at most one, since a train's last hop has none."""
 
     seconds: float
     stops: float
